@@ -18,6 +18,7 @@ TOWN = ROOT / "networks" / "sample-town.geojson"
 # Exactly 1 km: along the equator, a degree is 6,378,137 m × π / 180.
 KILOMETRE = shapely.LineString([(10, 0), (10 + np.degrees(1000 / 6_378_137), 0)])
 WORLD_GRID = "EPSG:4326:0.1"
+KILOMETRE_PM10_KG = 161.905  # with the traffic of `links`, by hand from the Guidebook
 
 
 def shared(name):

@@ -12,8 +12,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from roadwear.errors import InputError
+from roadwear.paths import StrPath
 
-StrPath = str | os.PathLike[str]
 # What SQLite, GDAL and QGIS leave beside a file that they open. Beside a new file of that name,
 # these would bring back the old one's pages, statistics or overviews.
 SIDE_SUFFIXES = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr")

@@ -171,8 +171,7 @@ def test_an_exclamation_mark_in_the_path_never_opens_another_file(tmp_path, monk
     streets(2).to_file("roads.gpkg")
     (tmp_path / "roads.gpkg").rename("new!roads.gpkg")
     streets(1).to_file("roads.gpkg")
-    with pytest.raises(rw.InputError, match="'!' in their path"):
-        rw.run("new!roads.gpkg")
+    assert len(rw.run("new!roads.gpkg").links) == 2
 
 
 @pytest.mark.parametrize("written", ['"type": "feature",', '"type": "Road",', ""])

@@ -115,13 +115,6 @@ def test_first_run_example(tmp_path, town):
     assert (tmp_path / "town.tif").is_file()
 
 
-def test_a_path_that_gdal_would_cut_short_is_refused(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    done = cli("run", TOWN, "-o", "new!result")
-    assert done.exit_code == 2 and "'!' in their path" in done.stderr
-    assert not list(tmp_path.iterdir())
-
-
 @pytest.mark.parametrize("kind", ["in memory", "written", "opened"])
 def test_a_result_can_pass_between_processes(tmp_path, kind):
     output = None if kind == "in memory" else tmp_path / "out"

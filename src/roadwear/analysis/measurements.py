@@ -6,7 +6,7 @@ import numpy as np
 
 from roadwear.arrays import Bools, Floats, Ints
 from roadwear.errors import InputError, counted
-from roadwear.files import StrPath
+from roadwear.paths import StrPath
 from roadwear.tables.reading import Table, read_table
 
 REQUIRED = ("time", "ldv", "hdv", "d_nox", "d_pm10")

@@ -10,7 +10,7 @@ import numpy as np
 
 from roadwear.arrays import Bools, Floats
 from roadwear.errors import InputError, listing
-from roadwear.files import StrPath, require_file
+from roadwear.files import require_file
 from roadwear.names import (
     ANY_TIER_SOURCES,
     JOINT_SOURCE,
@@ -24,6 +24,7 @@ from roadwear.names import (
     WORN,
     Name,
 )
+from roadwear.paths import StrPath
 from roadwear.tables.encoding import read_text
 from roadwear.tables.reading import Table, read_table
 from roadwear.tables.workbook import WORKBOOK_SUFFIXES, open_workbook

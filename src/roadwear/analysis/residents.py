@@ -14,6 +14,7 @@ from roadwear.errors import InputError
 from roadwear.files import require_file
 from roadwear.gridding.crs import crs_of, from_lonlat, metres_per_unit, near_longitude, to_lonlat
 from roadwear.gridding.lengths import STEP_M
+from roadwear.paths import library_path
 
 MOST_CELLS = 200_000_000
 _MOST_IN_A_CELL = 1e9  # beyond it lie only marks for no data, such as 2³¹ − 1 and 3.4e38
@@ -29,7 +30,10 @@ def residents_near(path: Path, corridors: Sequence[Any], crs: str, near_m: float
     require_file(path, "population raster")
     try:
         # GeoTIFF only: other formats can point to data elsewhere, even on a network.
-        with warnings.catch_warnings(action="ignore"), rasterio.open(path, driver="GTiff") as file:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            rasterio.open(library_path(path), driver="GTiff") as file,
+        ):
             if not file.crs or file.transform.is_identity:
                 raise InputError(f"{path}: the raster has no CRS or position. Add them.")
             if file.count != 1:

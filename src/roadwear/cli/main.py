@@ -9,6 +9,7 @@ import click
 from roadwear.cli import commands
 from roadwear.cli.process import prepare_process
 from roadwear.errors import InputError, RoadwearError
+from roadwear.terminal import tolerate_any_letter
 from roadwear.version import __version__
 
 
@@ -22,6 +23,10 @@ class _Commands(click.Group):
             return None
         command: click.Command = import_module(f"{commands.__name__}.{cmd_name}").command
         return command
+
+    def main(self, *args: Any, **keywords: Any) -> Any:
+        tolerate_any_letter()
+        return super().main(*args, **keywords)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -15,6 +15,7 @@ from roadwear.gridding.crs import LONLAT, same_crs
 from roadwear.gridding.grid import Grid
 from roadwear.gridding.netcdf import add_field, add_grid, strips
 from roadwear.names import WEAR_SOURCES
+from roadwear.paths import library_path
 from roadwear.result.data import ResultData
 from roadwear.settings.export import ExportSettings
 from roadwear.temporal.clock import year_hours
@@ -37,7 +38,7 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
     inputs = [*result.files, *filter(None, [settings.countries])]
     with (
         new_file(settings.output, settings.overwrite, inputs) as draft,
-        netCDF4.Dataset(draft, "w") as dataset,
+        netCDF4.Dataset(library_path(draft), "w") as dataset,
     ):
         by_country = cells_by_country(result, settings, receipt)
         dataset.setncatts(

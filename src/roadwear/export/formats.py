@@ -6,7 +6,8 @@ from typing import Any
 
 from roadwear.errors import flag_of, listing, unknown
 from roadwear.export.receipt import Receipt
-from roadwear.files import StrPath, check_output
+from roadwear.files import check_output
+from roadwear.paths import StrPath, user_path
 from roadwear.result.data import ResultData
 from roadwear.settings.export import export_settings
 from roadwear.settings.temporal import TimeSettings
@@ -38,7 +39,7 @@ def write_format(
         raise unknown("format", format, FORMATS)
     settings = export_settings(config, options)
     if config is not None and settings.output.is_file():
-        check_output(settings.output, True, [config])
+        check_output(settings.output, True, [user_path(config)])
     module = import_module(f"roadwear.export.{format}")
     receipt: Receipt = module.write(result, settings)
     receipt.warnings[:0] = receipt.mismatches() + _unused(format, options, receipt.idle)

@@ -16,6 +16,7 @@ from roadwear.files import new_file
 from roadwear.gridding.crs import crs_of
 from roadwear.gridding.grid import Grid, Window
 from roadwear.names import Name
+from roadwear.paths import library_path
 from roadwear.result.data import ResultData
 from roadwear.settings.export import ExportSettings
 
@@ -48,7 +49,7 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
     with new_file(settings.output, settings.overwrite, result.files, _SIDES) as draft:
         with _new_raster(draft, profile) as raster:
             sums = [_write_band(raster, band, result, name) for band, name in enumerate(names, 1)]
-        with rasterio.open(draft) as raster:
+        with rasterio.open(library_path(draft)) as raster:
             windows = [window for _, window in _blocks(grid)]
             found = [
                 sum(float(raster.read(band, window=each).sum(dtype=np.float64)) for each in windows)
@@ -78,7 +79,7 @@ def _new_raster(path: Path, profile: dict[str, Any]) -> Iterator[Any]:
         return File(name, mode.replace("t", ""))
 
     try:
-        with rasterio.open(path, "w", opener=opener, **profile) as raster:
+        with rasterio.open(library_path(path), "w", opener=opener, **profile) as raster:
             yield raster
     finally:
         if failures:

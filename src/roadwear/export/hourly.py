@@ -21,6 +21,7 @@ from roadwear.gridding.cf import ON_GRID
 from roadwear.gridding.chunks import chunk_shape
 from roadwear.gridding.netcdf import add_grid
 from roadwear.names import MASS, NUMBER, Name
+from roadwear.paths import library_path
 from roadwear.result.data import ResultData
 from roadwear.settings.export import ExportSettings
 from roadwear.temporal.clock import blocks
@@ -59,7 +60,7 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
         height, width = chunk_shape(grid)
         depth = min(_VALUES_IN_A_CHUNK // (height * width), _MOST_HOURS_IN_A_CHUNK, len(hours))
         chunk = (max(depth, 1), height, width)
-        with netCDF4.Dataset(draft, "w") as dataset:
+        with netCDF4.Dataset(library_path(draft), "w") as dataset:
             _define(dataset, result, settings, names, hours, chunk)
         try:
             written = _fill(draft, gridded, names, chunk)

@@ -5,13 +5,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
 
+from roadwear.paths import library_path
+
 
 @contextmanager
 def open_netcdf(path: Path, mode: Literal["w", "r+"]) -> Iterator[Any]:
     """Yield a dataset to write to. A new one is 64-bit-offset NetCDF-3."""
     import netCDF4
 
-    dataset = netCDF4.Dataset(path, mode, format="NETCDF3_64BIT_OFFSET")
+    dataset = netCDF4.Dataset(library_path(path), mode, format="NETCDF3_64BIT_OFFSET")
     try:
         yield dataset
         dataset.sync()

@@ -30,6 +30,7 @@ from roadwear.export.wrfchem_layout import (
 )
 from roadwear.files import new_folder
 from roadwear.gridding.crs import to_lonlat
+from roadwear.paths import library_path
 from roadwear.result.data import ResultData
 from roadwear.result.summary import figure
 from roadwear.settings.export import ExportSettings
@@ -152,7 +153,7 @@ def _ours(names: Collection[str], attributes: Mapping[str, Any]) -> Callable[[Pa
         if path.name in names or not (path.name.startswith("wrfchemi") and domain in path.name):
             return path.name in names
         try:
-            with netCDF4.Dataset(path) as dataset:
+            with netCDF4.Dataset(library_path(path)) as dataset:
                 return MARK in dataset.ncattrs()
         except OSError:
             return False

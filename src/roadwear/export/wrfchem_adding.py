@@ -29,6 +29,7 @@ from roadwear.export.wrfchem_layout import (
 from roadwear.files import require_file
 from roadwear.gridding.crs import from_lonlat, near_longitude
 from roadwear.gridding.grid import Grid
+from roadwear.paths import library_path
 from roadwear.result.data import ResultData
 from roadwear.settings.export import ExportSettings
 from roadwear.temporal.clock import hour_of, stamp
@@ -112,7 +113,7 @@ def _files(given: tuple[Path, ...], domain: int) -> list[Path]:
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
     try:
-        dataset = netCDF4.Dataset(path.resolve())
+        dataset = netCDF4.Dataset(library_path(path))
     except OSError:
         raise InputError(f"{path} is not a NetCDF file. Give your wrfchemi files.") from None
     with dataset:

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from roadwear.errors import InputError, listing, unknown
-from roadwear.files import StrPath, require_file
+from roadwear.files import require_file
 from roadwear.gridding.crs import crs_label
 from roadwear.gridding.grid import EVERYWHERE, Grid, Window
 from roadwear.gridding.griddesc import read_griddesc
 from roadwear.gridding.wrf import is_wrf_file, read_wrf
+from roadwear.paths import StrPath, library_path, user_path
 from roadwear.tables.toml import read_toml
 
 Extent = str | Sequence[float] | None
@@ -34,9 +35,8 @@ def grid_file(spec: StrPath) -> Path | None:
     text = str(spec)
     if text.lower() in named_grids():
         return None
-    return next(
-        (path for path in map(Path, (text, text.rpartition(":")[0])) if path.is_file()), None
-    )
+    paths = map(user_path, (text, text.rpartition(":")[0]))
+    return next((path for path in paths if path.is_file()), None)
 
 
 def resolve_grid(spec: StrPath, extent: Extent = None) -> Grid:
@@ -56,7 +56,7 @@ def _from_spec(text: str) -> Grid:
     head, _, tail = text.rpartition(":")
     if path is not None:
         require_file(path, "grid")
-        if path != Path(text):
+        if path != user_path(text):
             return read_griddesc(path, tail)
         if path.suffix.lower() == ".toml":
             return _from_toml(path)
@@ -110,10 +110,11 @@ def _from_raster(path: Path) -> Grid:
     import rasterio
 
     try:
-        with warnings.catch_warnings(action="ignore"), rasterio.open(path) as raster:
+        with warnings.catch_warnings(action="ignore"), rasterio.open(library_path(path)) as raster:
             layers = raster.subdatasets if raster.count == 0 else []
             # In NetCDF, the bounds of the axes count as layers too.
-            layer = next((name for name in layers if not name.endswith(("bnds", "bounds"))), path)
+            fields = [name for name in layers if not name.endswith(("bnds", "bounds"))]
+            layer = fields[0] if fields else raster.name
         with warnings.catch_warnings(action="ignore"), rasterio.open(layer) as raster:
             crs, transform, (rows, columns) = raster.crs, raster.transform, raster.shape
     except rasterio.errors.RasterioError:

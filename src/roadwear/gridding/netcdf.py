@@ -9,6 +9,7 @@ from roadwear.gridding.cells import Cells
 from roadwear.gridding.cf import CELL_AREA, ON_GRID, Field, axes, grid_mapping
 from roadwear.gridding.chunks import AREA, CHUNK_SIDE, chunk_shape, fill_variables
 from roadwear.gridding.grid import Grid, Window
+from roadwear.paths import library_path
 
 _MOST_STRIP_COLUMNS = 8 * CHUNK_SIDE
 
@@ -24,7 +25,7 @@ def write_netcdf(
     """Write one compressed float32 variable for each field."""
     import netCDF4
 
-    with netCDF4.Dataset(path, "w") as dataset:
+    with netCDF4.Dataset(library_path(path), "w") as dataset:
         dataset.setncatts(attributes)
         dimensions = _define_grid(dataset, grid)
         for name, field in fields.items():

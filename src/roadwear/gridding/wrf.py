@@ -10,6 +10,7 @@ from roadwear.arrays import Floats
 from roadwear.errors import InputError
 from roadwear.gridding.crs import LONLAT, from_lonlat, metres_per_unit
 from roadwear.gridding.grid import Grid, Window
+from roadwear.paths import library_path
 
 SPHERE = "+R=6370000 +units=m +no_defs"
 # Centres are stored as float32, which is good to a few metres.
@@ -21,7 +22,7 @@ def is_wrf_file(path: Path) -> bool:
     import netCDF4
 
     try:
-        with netCDF4.Dataset(path) as dataset:
+        with netCDF4.Dataset(library_path(path)) as dataset:
             return "MAP_PROJ" in dataset.ncattrs()
     except OSError:
         return False
@@ -34,7 +35,7 @@ def read_wrf(path: Path) -> Grid:
     """
     import netCDF4
 
-    with netCDF4.Dataset(path) as dataset:
+    with netCDF4.Dataset(library_path(path)) as dataset:
         dataset.set_auto_mask(False)
         attributes = {key: np.asarray(dataset.getncattr(key)).tolist() for key in dataset.ncattrs()}
         lon, lat = (_centres(path, dataset, name) for name in ("XLONG", "XLAT"))

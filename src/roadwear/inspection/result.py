@@ -12,6 +12,7 @@ from roadwear.gridding.crs import crs_label, crs_of
 from roadwear.inspection.geometry import Box
 from roadwear.inspection.proposals import Proposal
 from roadwear.result.summary import aligned, figure
+from roadwear.terminal import Printable
 
 _WIDTH = 100
 _MEANINGS = {
@@ -22,7 +23,7 @@ _MEANINGS = {
 
 
 @dataclass(frozen=True, repr=False)
-class Inspection:
+class Inspection(Printable):
     """A network as `inspect` sees it. `options` are the keywords that would run it as proposed."""
 
     label: str

@@ -13,12 +13,13 @@ from roadwear.arrays import bounded_slices
 from roadwear.errors import InputError
 from roadwear.gridding.crs import LONLAT
 from roadwear.network.sources import BATCH_LINKS, GEOMETRY, Source, declared_crs
+from roadwear.paths import library_path
 
 
 def open_parquet(path: Path, constants: dict[str, str] | None = None) -> Source:
     """Open one GeoParquet file."""
     try:
-        with pq.ParquetFile(path) as file:
+        with pq.ParquetFile(library_path(path)) as file:
             schema, count = file.schema_arrow, file.metadata.num_rows
             metadata = file.metadata.metadata or {}
     except (pa.ArrowException, OSError) as error:
@@ -58,7 +59,7 @@ class ParquetReader:
 
     def split(self, rows: int) -> Iterator[tuple["ParquetReader", int]]:
         """Yield readers of whole row groups, about `rows` rows each, with their row counts."""
-        with pq.ParquetFile(self.path) as file:
+        with pq.ParquetFile(library_path(self.path)) as file:
             groups = range(file.num_row_groups)
             counts = np.array([file.metadata.row_group(group).num_rows for group in groups], int)
         for part in bounded_slices(counts, rows):
@@ -68,7 +69,9 @@ class ParquetReader:
         stored = [self.geometry_column if name == GEOMETRY else name for name in columns]
         stored = [name for name in stored if name not in self.constants]
         try:
-            with pq.ParquetFile(self.path, buffer_size=1 << 20, pre_buffer=False) as file:
+            with pq.ParquetFile(
+                library_path(self.path), buffer_size=1 << 20, pre_buffer=False
+            ) as file:
                 for group in self.groups or range(file.num_row_groups):
                     for batch in file.iter_batches(BATCH_LINKS, [group], stored, use_threads=False):
                         yield pa.record_batch({name: self._column(batch, name) for name in columns})

@@ -13,6 +13,7 @@ from roadwear.files import require_file
 from roadwear.gridding.crs import crs_label, crs_of, same_crs
 from roadwear.names import plain
 from roadwear.network.fields import GEOMETRY_FIELDS, Choices
+from roadwear.paths import user_path
 from roadwear.tables.reading import TABLE_SUFFIXES, Table
 
 GEOMETRY = "\0geometry"  # a name that no column of a user's can have
@@ -58,7 +59,8 @@ def open_all(network: Any, layer: str | None, choices: Choices) -> list[Source]:
     if isinstance(network, str | os.PathLike):
         network = [network]
     if isinstance(network, list | tuple):
-        sources = [source for path in network for source in open_path(Path(path), layer, choices)]
+        paths = map(user_path, network)
+        sources = [source for path in paths for source in open_path(path, layer, choices)]
     else:
         sources = [open_frame(network)]
     if not sources:

@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 
 from roadwear.errors import InputError, listing
 from roadwear.network.geojson import check_geojson
+from roadwear.paths import library_path
 from roadwear.tables.workbook import ZIP_DAMAGE
 
 MOST_UNPACKED_BYTES = 20_000_000_000
@@ -47,22 +48,9 @@ def gdal_address(path: Path, layer: str | None) -> str:
     if suffix == ".shp":
         _check_shapefile(path)
     if suffix == ".zip":
-        return f"/vsizip/{path.resolve()}/{_zipped_shapefile(path, layer)}"
+        return f"/vsizip/{library_path(path)}/{_zipped_shapefile(path, layer)}"
     # The prefix keeps other drivers, some of which fetch what a file names, out of it.
-    return f"GeoJSON:{gdal_path(path)}" if kind == "GeoJSON" else gdal_path(path)
-
-
-def gdal_path(path: Path) -> str:
-    """Return a path for pyogrio, which reads it as a URL and so might take another file."""
-    from pyogrio.util import vsi_path
-
-    whole = str(path.resolve())
-    if vsi_path(whole) != whole:
-        raise InputError(
-            f"{whole}: GIS files cannot have a '!' in their path, or a ';' in their name. "
-            "Choose another name or folder."
-        )
-    return whole
+    return f"GeoJSON:{library_path(path)}" if kind == "GeoJSON" else library_path(path)
 
 
 def companions(path: Path) -> tuple[Path, ...]:

@@ -18,10 +18,11 @@ from roadwear.analysis.changes import (
 )
 from roadwear.analysis.link_changes import LinkChanges, link_changes
 from roadwear.errors import InputError, issue_warnings
-from roadwear.files import StrPath, check_output, is_one_of, new_folder
+from roadwear.files import check_output, is_one_of, new_folder
 from roadwear.gridding.cf import Field, file_attributes
 from roadwear.gridding.netcdf import write_netcdf
 from roadwear.names import GROUPS, Name, widest
+from roadwear.paths import StrPath, user_path
 from roadwear.pipeline.compare_report import write_comparison_page
 from roadwear.result.amounts import column_names, leading_name
 from roadwear.result.data import ResultData, as_frame
@@ -30,6 +31,7 @@ from roadwear.result.styles import add_style, change_scale
 from roadwear.result.summary import aligned, figure, signed, signed_percent
 from roadwear.result.vectors import write_geopackage
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
+from roadwear.terminal import Printable
 from roadwear.version import __version__
 
 if TYPE_CHECKING:
@@ -44,7 +46,7 @@ _PRINTED_ROWS = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Printable):
     """After minus before: per link (`links`), per cell (`grid`) and in all (`totals`)."""
 
     before: ResultData
@@ -78,7 +80,8 @@ class Comparison:
 
     def save(self, path: StrPath, *, overwrite: bool = False) -> None:
         """Write the comparison's folder. It appears whole or not at all."""
-        _check_folder(Path(path), overwrite)
+        path = user_path(path)
+        _check_folder(path, overwrite)
         inputs = [*self.before.files, *self.after.files]
         with new_folder(path, overwrite, _is_ours, inputs) as draft:
             write_csv(draft / "totals.csv", Change._fields, self._total_rows, nan=NOT_ESTIMATED)
@@ -166,8 +169,8 @@ def make_comparison(
 ) -> Comparison:
     """Do the work of `compare`, leaving the warnings in the comparison."""
     if output is not None:  # so that a wrong name fails before the work
-        _check_folder(Path(output), overwrite)
-    old, new = (x if isinstance(x, ResultData) else read_folder(Path(x)) for x in (before, after))
+        _check_folder(user_path(output), overwrite)
+    old, new = (x if isinstance(x, ResultData) else read_folder(x) for x in (before, after))
     words = pollutants.split(",") if isinstance(pollutants, str) else pollutants or ()
     requests = [word.strip() for word in words if word.strip()]
     names = shared_names(old, new, requests)

@@ -9,6 +9,7 @@ from roadwear.emissions.factors import SETS
 from roadwear.emissions.fleet_files import FLEETS
 from roadwear.emissions.layers import has_tier1, tier1_of
 from roadwear.emissions.parameters import PARAMETERS
+from roadwear.paths import user_path
 from roadwear.pipeline.method import method_files, resolve_factors
 from roadwear.result.summary import aligned
 from roadwear.settings.method import MethodSettings
@@ -31,7 +32,7 @@ def describe_set(name: str, output: str | None, overwrite: bool) -> str:
     settings = MethodSettings(factors=name)
     factors, _ = resolve_factors(settings)
     if output:
-        with new_csv(output, overwrite, method_files(settings)) as draft:
+        with new_csv(user_path(output), overwrite, method_files(settings)) as draft:
             write_csv(draft, Factor._fields, _editable(factors))
         return f"Wrote {output}. For --factors, keep its base row and those that you change."
 

@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from roadwear.errors import issue_warnings, one_line
-from roadwear.files import StrPath, check_output, new_file, require_suffix, table_beside
+from roadwear.files import check_output, new_file, require_suffix, table_beside
 from roadwear.names import Name
+from roadwear.paths import StrPath, user_path
 from roadwear.result.styles import add_style, amount_scale
 from roadwear.result.summary import aligned, figure, percent
 from roadwear.result.vectors import write_geopackage
 from roadwear.tables.writing import write_csv
+from roadwear.terminal import Printable
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -24,7 +26,7 @@ _PRINTED_ROWS = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Hotspots:
+class Hotspots(Printable):
     """Ranked `links`, `corridors`, `clusters` of cells and, if asked for, `zones`.
 
     `length_share` is the share of the road length that emits half of the mass.
@@ -42,7 +44,7 @@ class Hotspots:
 
     def save(self, path: StrPath, *, overwrite: bool = False) -> list[Path]:
         """Write a GeoPackage, or the links as CSV with any zones beside it. Return the files."""
-        paths, warnings = write_hotspots(self, Path(path), overwrite)
+        paths, warnings = write_hotspots(self, user_path(path), overwrite)
         issue_warnings(warnings)
         return paths
 

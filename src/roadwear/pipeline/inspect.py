@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
-from roadwear.files import StrPath, check_output, new_file
+from roadwear.files import check_output, new_file
 from roadwear.inspection.network import inspect
 from roadwear.inspection.result import Inspection
 from roadwear.network.vector_files import companions
+from roadwear.paths import StrPath, user_path
 from roadwear.pipeline.method import resolve_model
 from roadwear.settings.network import NetworkOptions
 from roadwear.settings.run import run_settings
@@ -32,8 +33,9 @@ def inspect_network(
     frame = network if hasattr(network, "columns") else None
     settings = run_settings(config, {**options, "network": network if frame is None else None})
     if output is not None:
-        inputs = list(filter(None, [*settings.network, settings.join, config]))
-        check_output(Path(output), overwrite, inputs)
+        output = user_path(output)
+        inputs = [user_path(each) for each in (*settings.network, settings.join, config) if each]
+        check_output(output, overwrite, inputs)
     model, _ = resolve_model(settings)
     found = inspect(settings.network if frame is None else frame, settings.choices(), model)
     if output is not None:

@@ -21,8 +21,9 @@ from roadwear.emissions.pollutants import asks_for_number, select_names
 from roadwear.emissions.totals import Total, totals_table
 from roadwear.errors import InputError, counted, issue_warnings, listing
 from roadwear.export.nfr_table import HEADER, left_out_note, nfr_rows
-from roadwear.files import StrPath, table_beside
+from roadwear.files import table_beside
 from roadwear.names import CLASSES, MASS, SIZES, VEHICLE_GROUPS, Name, sums_of
+from roadwear.paths import StrPath
 from roadwear.pipeline.method import method_files, resolve_factors, uncertainty_of
 from roadwear.result.additions import Addition
 from roadwear.result.folder import INTERVAL_COLUMNS
@@ -31,6 +32,7 @@ from roadwear.settings.inventory import InventoryOptions, InventorySettings
 from roadwear.settings.loading import merged, validated
 from roadwear.tables.outputs import new_csv
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
+from roadwear.terminal import Printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,7 +42,7 @@ Rows = tuple[list[str], list[list[Any]]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Inventory:
+class Inventory(Printable):
     """The totals of an activity table. Printing it gives a summary."""
 
     model: Model

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, Unpack
 
 import geopandas as gpd
@@ -11,10 +10,10 @@ import pandas as pd
 
 from roadwear.emissions.emit import days_in
 from roadwear.errors import InputError, counted, issue_warnings, listing
-from roadwear.files import StrPath
 from roadwear.gridding.crs import LONLAT, moved
 from roadwear.names import plain
 from roadwear.network.fields import Choices
+from roadwear.paths import StrPath, user_path
 from roadwear.prepare import filling, origins, output, summary
 from roadwear.prepare.carriageways import find_carriageways
 from roadwear.prepare.counting import apply_counts, doubts_about_counts, locate_points
@@ -25,13 +24,14 @@ from roadwear.prepare.roads import LEFT_OUT_COLUMNS, Roads, read_roads
 from roadwear.prepare.stations import plane_around
 from roadwear.result.summary import sections
 from roadwear.settings.prepare import PrepareOptions, PrepareSettings, prepare_settings
+from roadwear.terminal import Printable
 
 _POINT_COLUMNS = ("count_id", "ref", "name", "aadt", "outcome", "link_id", "distance_m")
 _LIKELY_SCALE = 3  # by more than this, a total mileage is probably of another area or unit
 
 
 @dataclass(frozen=True, repr=False)
-class Prepared:
+class Prepared(Printable):
     """A network for `run`, with what became of every count point and of every other row."""
 
     network: gpd.GeoDataFrame
@@ -72,7 +72,9 @@ def execute(
         raise InputError("No network is given. Name a file, or set `network` under [prepare].")
     named = [*settings.network, settings.counts, settings.classes, settings.join, config]
     if settings.output:
-        output.check_outputs(settings.output, settings.overwrite, [Path(p) for p in named if p])
+        output.check_outputs(
+            settings.output, settings.overwrite, [user_path(p) for p in named if p]
+        )
 
     defaults = {plain(field): value for field, value in settings.defaults.items()}
     by_class = {field: defaults.pop(field) for field in origins.SOURCE_OF if field in defaults}

@@ -10,14 +10,14 @@ import pyarrow as pa
 
 from roadwear.emissions.model import Model
 from roadwear.errors import issue_warnings
-from roadwear.files import StrPath
 from roadwear.gridding.cells import Cells
 from roadwear.network.findings import Rejection
+from roadwear.paths import StrPath, user_path
 from roadwear.pipeline.writing import FolderWriter
 from roadwear.result.data import ResultData
 from roadwear.result.folder import new_result_folder, read_folder
 from roadwear.result.summary import summary_text
-from roadwear.settings.loading import as_path
+from roadwear.terminal import Printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(ResultData):
+class Result(ResultData, Printable):
     """Emissions per link (`links`), per cell (`grid`) and in all (`totals`).
 
     `record` holds the settings, assumptions, warnings and mass ledger of the run.
@@ -52,7 +52,7 @@ class Result(ResultData):
 
     def save(self, path: StrPath, *, overwrite: bool = False) -> None:
         """Write the result folder. It appears whole or not at all."""
-        with new_result_folder(as_path(path), overwrite, self.files) as draft:
+        with new_result_folder(user_path(path), overwrite, self.files) as draft:
             if self.folder is not None:
                 for name in self.record["files"]:
                     copy = shutil.copytree if (self.folder / name).is_dir() else shutil.copy2
@@ -127,4 +127,4 @@ def _selected(tables: list[pa.RecordBatch], columns: Sequence[str] | None) -> li
 
 def open_result(path: StrPath) -> Result:
     """Open a result folder that this or any earlier release wrote."""
-    return Result.of(read_folder(as_path(path)))
+    return Result.of(read_folder(path))

@@ -12,7 +12,7 @@ from roadwear.analysis.scaling import scale_model
 from roadwear.engine.cluster import cluster_outcomes, connected
 from roadwear.engine.sweep import Progress, Sweep
 from roadwear.errors import issue_warnings
-from roadwear.files import StrPath
+from roadwear.paths import StrPath, user_path
 from roadwear.pipeline.method import uncertainty_of
 from roadwear.pipeline.plan import make_plan
 from roadwear.pipeline.record import copies_warnings, describe_input, make_record
@@ -50,6 +50,7 @@ def execute(
     progress: Progress | None = None,
 ) -> Result:
     """Do the work of `run`, leaving the warnings in the result's record."""
+    config = None if config is None else user_path(config)
     frame = network if hasattr(network, "columns") else None
     options = {**options, "network": None if frame is not None else network}
     # A frame beats the network that a config names.

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from roadwear.analysis.measurements import read_measurements
 from roadwear.analysis.verification import Row, Verification, compare_with_tier2, tier2_mg_per_km
 from roadwear.errors import issue_warnings
-from roadwear.files import StrPath
+from roadwear.paths import StrPath, user_path
 from roadwear.pipeline.method import resolve_model
 from roadwear.settings.loading import merged, validated
 from roadwear.settings.verify import VerifyOptions, VerifySettings
@@ -39,6 +39,7 @@ def verify(measurements: StrPath, **options: Unpack[VerifyOptions]) -> "pd.DataF
 
 def execute_verify(measurements: StrPath, options: Mapping[str, Any]) -> Verification:
     """Do the work of `verify`, leaving the warnings in what it returns."""
+    measurements = user_path(measurements)
     settings = validated(VerifySettings, merged({}, options), "Options")
     model, method_files = resolve_model(settings.method())
     speed_kmh = settings.speed_kmh or DEFAULT_SPEED_KMH

@@ -10,6 +10,7 @@ import shapely
 from roadwear.errors import InputError, counted, missing_extra
 from roadwear.files import require_file
 from roadwear.gridding.crs import LONLAT
+from roadwear.paths import library_path
 from roadwear.prepare.tags import TAGS, drivable_classes
 
 SUFFIXES = (".pbf", ".osm")
@@ -24,7 +25,7 @@ def read_osm(path: Path) -> tuple[gpd.GeoDataFrame, list[str]]:
     except ImportError:
         raise missing_extra("Reading OpenStreetMap files", "osm") from None
     # An absolute path, as osmium downloads what looks like an address.
-    address = str(require_file(path, "network").resolve())
+    address = library_path(require_file(path, "network"))
     factory, drivable = osmium.geom.WKBFactory(), drivable_classes()
     rows, shapes, cut = [], [], 0
     try:

@@ -160,7 +160,7 @@ def _read_batch(
         links["used_km"] = links["length_km"].fillna(links["used_km"])
     links = links.assign(
         geometry=shapely.from_wkb(np.where(usable, wkb.to_numpy(False), None)),
-        file=label,
+        file=label.encode(errors="backslashreplace").decode(),
         row=batch.first_row_in_file + np.arange(len(rows)),
         is_invalid=wanted & ~usable,
     )

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from roadwear.network.vector_files import gdal_path
+from roadwear.paths import library_path
 from roadwear.result.vectors import write_geopackage
 
 # With fewer rows, starting the process costs more than it saves.
@@ -38,7 +38,7 @@ class BackgroundGeoPackage:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         self._process = subprocess.Popen(
             # -P: modules in the user's working folder must not stand in for ours.
-            [sys.executable, "-P", "-m", __name__, gdal_path(path), layer, crs, geometry_type],
+            [sys.executable, "-P", "-m", __name__, library_path(path), layer, crs, geometry_type],
             stdin=subprocess.PIPE,
             stderr=self._errors,
             env=os.environ

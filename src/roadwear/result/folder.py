@@ -16,11 +16,12 @@ import pyarrow.parquet as pq
 from roadwear.emissions.model import Model
 from roadwear.emissions.totals import Total
 from roadwear.errors import InputError, listing
-from roadwear.files import StrPath, is_one_of, new_folder
+from roadwear.files import is_one_of, new_folder
 from roadwear.gridding.cells import Cells
 from roadwear.gridding.grid import cell_keys, columns_and_rows
 from roadwear.gridding.netcdf import write_netcdf
 from roadwear.network.findings import Rejection
+from roadwear.paths import StrPath, library_path, user_path
 from roadwear.result.data import LinkReader, ResultData
 from roadwear.result.vectors import read_vectors
 from roadwear.tables.arrow import floats_of, to_arrow
@@ -88,8 +89,9 @@ def write_core(folder: Path, data: ResultData) -> None:
     _write_json(folder / "run.json", data.record)
 
 
-def read_folder(folder: Path) -> ResultData:
+def read_folder(folder: StrPath) -> ResultData:
     """Open a result. Its cells and links are read when they are first needed."""
+    folder = user_path(folder)
     record = _stored_record(folder)
     if record is None:
         raise InputError(
@@ -163,11 +165,14 @@ def _write_cells(path: Path, cells: Cells) -> None:
     columns = {"column": column.astype(np.int32), "row": row.astype(np.int32)}
     carriers = {f"carrier_{index}": values for index, values in enumerate(cells.values)}
     table = pa.table({name: to_arrow(values) for name, values in (columns | carriers).items()})
-    pq.write_table(table, path, _CELLS_IN_A_ROW_GROUP, use_dictionary=False)
+    pq.write_table(table, library_path(path), _CELLS_IN_A_ROW_GROUP, use_dictionary=False)
 
 
 def _read_cells(folder: Path, record: dict[str, Any]) -> Cells:
-    with _reading(folder / "cells.parquet", record) as path, pq.ParquetFile(path) as file:
+    with (
+        _reading(folder / "cells.parquet", record) as path,
+        pq.ParquetFile(library_path(path)) as file,
+    ):
         column, row, *carriers = (floats_of(each.combine_chunks()) for each in file.read().columns)
     return Cells(cell_keys(column.astype(np.int64), row.astype(np.int64)), np.array(carriers))
 

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from roadwear.gridding.crs import crs_of
 from roadwear.gridding.lines import as_multi_lines
 from roadwear.network.sources import BATCH_LINKS
-from roadwear.network.vector_files import gdal_path
+from roadwear.paths import library_path
 
 _BATCHES_IN_A_ROW_GROUP = 5
 
@@ -48,7 +48,7 @@ def write_geopackage(
     try:
         pyogrio.write_arrow(
             pa.RecordBatchReader.from_batches(first.schema, batches()),
-            gdal_path(path),
+            library_path(path),
             layer=layer,
             driver="GPKG",
             geometry_name="geometry",
@@ -88,7 +88,7 @@ def write_geoparquet(path: Path, tables: Iterable[pa.RecordBatch], crs: str) -> 
     geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": column}}
     schema = group[0].schema.with_metadata({"geo": json.dumps(geo)})
     repetitive = [field.name for field in schema if field.type == pa.string()]
-    with pq.ParquetWriter(path, schema, use_dictionary=repetitive) as writer:
+    with pq.ParquetWriter(library_path(path), schema, use_dictionary=repetitive) as writer:
         for table in tables:
             if len(group) == _BATCHES_IN_A_ROW_GROUP:
                 writer.write_table(pa.Table.from_batches(group))
@@ -101,14 +101,14 @@ def read_vectors(path: Path, layer: str, columns: Sequence[str] | None) -> Itera
     """Yield batches of a file, or a folder of Parquet files, that this module wrote."""
     if path.suffix == ".parquet":
         for part in sorted(path.glob("*.parquet")) if path.is_dir() else [path]:
-            with pq.ParquetFile(part) as file:
+            with pq.ParquetFile(library_path(part)) as file:
                 for group in range(file.num_row_groups):
                     yield from file.iter_batches(BATCH_LINKS, [group], columns)
         return
     import pyogrio
 
     with pyogrio.open_arrow(
-        gdal_path(path),
+        library_path(path),
         layer,
         columns=None if columns is None else [name for name in columns if name != "geometry"],
         read_geometry=columns is None or "geometry" in columns,

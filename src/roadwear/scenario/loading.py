@@ -12,13 +12,13 @@ import pyarrow.compute as pc
 from roadwear.emissions.assumptions import check_fields
 from roadwear.emissions.model import Model
 from roadwear.errors import InputError, counted, listing, unknown
-from roadwear.files import StrPath
 from roadwear.gridding.zones import Zones
 from roadwear.names import CLASSES, HEAVY, VEHICLE_GROUPS, plain
 from roadwear.network.identifiers import as_ids
 from roadwear.network.polygons import read_polygons
 from roadwear.network.reading import Network
 from roadwear.network.text_numbers import cells_of
+from roadwear.paths import StrPath, user_path
 from roadwear.scenario.editing import Measure, Scenario, comparable
 from roadwear.scenario.measures import Action, BatteryShare, FlowChange, Reduction
 from roadwear.tables.arrow import to_arrow
@@ -103,7 +103,7 @@ def load_scenario(path: StrPath, model: Model, network: Network) -> Scenario:
             file = entry.text("zone")
             layer = entry.text("zone_layer") if "zone_layer" in entry.keys else None
             if (file, layer) not in zones:
-                frame = read_polygons(path.parent / Path(file).expanduser(), "zone", layer)
+                frame = read_polygons(path.parent / user_path(file), "zone", layer)
                 zones[file, layer] = Zones.from_frame(frame)
                 files += [each for each in frame.attrs["files"] if each not in files]
             zone, text = zones[file, layer], f"{text}, inside {layer or Path(file).name}"

@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from roadwear.errors import InputError, unknown
-from roadwear.files import StrPath
+from roadwear.paths import StrPath, user_path
 from roadwear.tables.toml import read_toml
 
 # Tables of a config file that belong to other commands than `run`.
@@ -56,7 +56,7 @@ def as_path(value: Any) -> Any:
     if not isinstance(value, str | os.PathLike):
         return value
     folder = value.folder if isinstance(value, _ConfigText) else Path()
-    return folder / os.path.expanduser(value)  # noqa: PTH111 - Path raises on ~$book.xlsx
+    return folder / user_path(value)
 
 
 def _several(value: Any) -> Any:
@@ -89,7 +89,8 @@ def read_config(
 
     Values that become a `FilePath` or a `NameOrPath` are relative to the file.
     """
-    content = {} if path is None else _remembering(Path(path).parent, read_toml(Path(path), what))
+    path = None if path is None else user_path(path)
+    content = _remembering(path.parent, read_toml(path, what)) if path else {}
     if section is None:
         return {key: value for key, value in content.items() if key not in SECTIONS}
     if not isinstance(table := content.get(section, {}), dict):
@@ -111,7 +112,7 @@ def merged(from_file: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str
 def validated(kind: type[S], values: Mapping[str, Any], where: str) -> S:
     """Check values against a settings class. `where` names their origin in messages."""
     try:
-        return kind.model_validate(values)
+        return kind.model_validate(_plain(values))
     except ValidationError as failure:
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
     path = [str(step) for step in error["loc"] if "[" not in str(step)]
@@ -128,6 +129,16 @@ def validated(kind: type[S], values: Mapping[str, Any], where: str) -> S:
     value = repr(error["input"])
     value = f"a {type(error['input']).__name__}" if "\n" in value else value
     raise InputError(f"{where}: {'.'.join(path)} is {value}. {rule}.")
+
+
+def _plain(value: Any) -> Any:
+    """Turn NumPy's and pandas' numbers and arrays into Python's, which JSON can hold."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(map(_plain, value))
+    is_time = getattr(getattr(value, "dtype", None), "kind", "") == "M"  # would become a count
+    return value.tolist() if hasattr(value, "tolist") and not is_time else value
 
 
 def _keys_at(kind: type[Section], path: list[str]) -> list[str]:

@@ -5,7 +5,8 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 
 from roadwear.errors import InputError
-from roadwear.files import StrPath, new_file
+from roadwear.files import new_file
+from roadwear.paths import StrPath
 
 _OTHER_FORMATS = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".json", ".nc", ".gpkg", ".tsv")
 

@@ -13,7 +13,7 @@ def write_csv(
     path: Path, header: Sequence[str], rows: Iterable[Sequence[object]], nan: str = ""
 ) -> None:
     """Write rows in UTF-8, with `nan` for NaN. Text that could pass for a formula stays text."""
-    with path.open("w", newline="", encoding="utf-8") as file:
+    with path.open("w", newline="", encoding="utf-8", errors="backslashreplace") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(as_plain_text, header))
         writer.writerows([_cell(value, nan) for value in row] for row in rows)

@@ -1,6 +1,5 @@
 """`roadwear export`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -61,6 +60,6 @@ def command(
     if options["output"] is None and config is None:
         raise click.UsageError("Name the file or folder to write with -o PATH.")
     options["add_to"] = options["add_to"] + more_files or None
-    receipt = write_format(read_folder(Path(folder)), format, config, options)
+    receipt = write_format(read_folder(folder), format, config, options)
     click.echo(receipt.text())
     warn(receipt.warnings)

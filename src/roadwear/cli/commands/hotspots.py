@@ -1,12 +1,12 @@
 """`roadwear hotspots`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
 from roadwear.cli.options import overwrite_option
 from roadwear.cli.printing import warn
+from roadwear.paths import user_path
 
 
 @click.command("hotspots")
@@ -36,11 +36,13 @@ def command(folder: str, output: str | None, overwrite: bool | None, **options: 
     from roadwear.pipeline.hotspots_result import output_paths, write_hotspots
     from roadwear.result.folder import read_folder
 
-    data = read_folder(Path(folder))
+    data = read_folder(folder)
     if output:  # so that a wrong name fails before the work
-        output_paths(Path(output), bool(options["zones"]), bool(overwrite), data.files)
+        output_paths(user_path(output), bool(options["zones"]), bool(overwrite), data.files)
     found = hotspots(data, options)
-    written, stale = write_hotspots(found, Path(output), bool(overwrite)) if output else ([], [])
+    written, stale = (
+        write_hotspots(found, user_path(output), bool(overwrite)) if output else ([], [])
+    )
     click.echo(found)
     for path in written:
         click.echo(f"Wrote {path}")

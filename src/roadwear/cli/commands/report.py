@@ -1,10 +1,9 @@
 """`roadwear report`."""
 
-from pathlib import Path
-
 import click
 
 from roadwear.cli.options import overwrite_option
+from roadwear.paths import user_path
 
 
 @click.command("report")
@@ -17,6 +16,6 @@ def command(folder: str, output: str | None, pollutant: str | None, overwrite: b
     from roadwear.pipeline.report import REPORT, report
     from roadwear.result.folder import read_folder
 
-    path = Path(output) if output else Path(folder) / REPORT
-    report(read_folder(Path(folder)), path, pollutant, bool(overwrite))
+    path = user_path(output) if output else user_path(folder) / REPORT
+    report(read_folder(folder), path, pollutant, bool(overwrite))
     click.echo(f"Wrote {path}")

@@ -1,0 +1,56 @@
+"""Paths as people write them, and as libraries need them."""
+
+import atexit
+import os
+import re
+import shutil
+import tempfile
+from functools import cache
+from pathlib import Path
+
+from roadwear.errors import InputError
+
+StrPath = str | os.PathLike[str]
+# pyogrio reads a path as a URL, in which ! and ; divide it, and so might open another file.
+# Python holds bytes that are not UTF-8 as surrogates, which GDAL, Arrow and NetCDF refuse.
+_AWKWARD = re.compile("[!;\udc80-\udcff]")
+
+
+def user_path(path: StrPath) -> Path:
+    """Return a path with `~` read as the home folder. Each public function starts with this."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111 - Path raises on ~$book.xlsx
+
+
+def library_path(path: Path) -> str:
+    """Return an absolute path to a file that every library takes: its own, or else a link."""
+    whole = path.resolve()
+    if not _AWKWARD.search(str(whole)):
+        return str(whole)
+    name = _AWKWARD.sub("_", whole.name)
+    try:
+        if name == whole.name:
+            return str(_link_to(whole.parent) / name)
+        # The other files of a Shapefile must be found beside it.
+        folder = Path(tempfile.mkdtemp(dir=_links_folder()))
+        for each in {whole, *(each for each in whole.parent.iterdir() if each.stem == whole.stem)}:
+            (folder / _AWKWARD.sub("_", each.name)).symlink_to(each)
+        return str(folder / name)
+    except OSError:  # Windows lets few users make links
+        raise InputError(
+            f"{whole}: this kind of file cannot have '!', ';' or letters that are not UTF-8 in "
+            "its path. Rename the file or the folder."
+        ) from None
+
+
+@cache
+def _link_to(folder: Path) -> Path:
+    link = Path(tempfile.mkdtemp(dir=_links_folder())) / "folder"
+    link.symlink_to(folder, target_is_directory=True)
+    return link
+
+
+@cache
+def _links_folder() -> str:
+    folder = tempfile.mkdtemp(prefix="roadwear-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)  # which follows no link
+    return folder
