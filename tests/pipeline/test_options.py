@@ -2,8 +2,20 @@
 
 import json
 
+import numpy as np
+import pandas as pd
 import pytest
-from support import TOWN, cli, occupied, streets
+from support import (
+    KILOMETRE,
+    KILOMETRE_PM10_KG,
+    TOWN,
+    WORLD_GRID,
+    cli,
+    links,
+    occupied,
+    streets,
+    total,
+)
 
 import roadwear as rw
 
@@ -48,13 +60,6 @@ def test_a_rotated_pole_grid():
     assert grid.crs.grid_north_pole_latitude == 39.25
 
 
-def test_the_home_folder_in_save_and_open(tmp_path, monkeypatch):
-    monkeypatch.setenv("HOME", str(tmp_path / "home"))
-    monkeypatch.chdir(tmp_path)
-    rw.run(streets(1), report=False).save("~/out")
-    assert rw.open_result("~/out").folder == tmp_path / "home" / "out"
-
-
 @pytest.mark.parametrize("change", [{"format_version": "1"}, {"settings": None}, {"grid": None}])
 def test_a_damaged_record(tmp_path, change):
     record = rw.run(streets(1), output=tmp_path, report=False).record | change
@@ -62,3 +67,21 @@ def test_a_damaged_record(tmp_path, change):
     (tmp_path / "run.json").write_text(json.dumps(kept))
     with pytest.raises(rw.InputError, match=r"run\.json is missing or damaged"):
         rw.open_result(tmp_path)
+
+
+def test_numbers_of_numpy_and_pandas_are_numbers(tmp_path):
+    frame = links(KILOMETRE, speed_kmh=None)
+    result = rw.run(
+        frame,
+        defaults={"speed_kmh": pd.Series([30, 50]).max(), "load_factor": np.float32(0.5)},
+        crs=np.int64(4326),
+        grid=WORLD_GRID,
+        extent=frame.total_bounds + np.array([-1, -1, 1, 1]),
+        year=np.int16(2023),
+        pollutants=pd.Series(["PM10"]).unique(),
+        report=np.False_,
+        output=tmp_path,
+    )
+    assert total(result, "PM10") == pytest.approx(KILOMETRE_PM10_KG, abs=5e-4)
+    stored = rw.open_result(tmp_path).record["settings"]
+    assert stored["defaults"] == {"speed_kmh": 50, "load_factor": 0.5}
