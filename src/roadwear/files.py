@@ -1,22 +1,27 @@
 """Outputs that appear whole or not at all, and never in place of an input."""
 
-import ctypes
 import errno
 import glob
 import os
 import secrets
 import shutil
 import sys
+import tempfile
+import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from roadwear.access import copy_access
 from roadwear.errors import InputError
 from roadwear.paths import StrPath
+from roadwear.swapping import swap
 
 # What SQLite, GDAL and QGIS leave beside a file that they open. Beside a new file of that name,
 # these would bring back the old one's pages, statistics or overviews.
 SIDE_SUFFIXES = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr")
+_PATIENCE_S = 5  # for another run, which holds a folder only while it moves files
+_DRAFTS = f".*.{'[0-9a-f]' * 8}.partial"
 
 
 def require_file(path: StrPath, what: str) -> Path:
@@ -32,17 +37,54 @@ def require_file(path: StrPath, what: str) -> Path:
 
 
 def check_output(path: Path, overwrite: bool, inputs: Iterable[StrPath] = ()) -> None:
-    """Refuse an output that would replace an input, or anything without `overwrite`."""
+    """Refuse an output that cannot be written, or would replace what it must not."""
+    _check_replacing(path, overwrite, inputs)
+    target = path.resolve()
+    folder = target if target.is_dir() else next(filter(Path.exists, target.parents))
+    if not folder.is_dir():
+        raise InputError(f"{path}: {folder} is a file, not a folder. Choose another output.")
+    if target.is_file() and os.path.ismount(target):
+        raise InputError(f"{path} is a mounted file, which cannot be replaced. Mount its folder.")
+    with _as_unwritable(path), tempfile.TemporaryFile(dir=folder):
+        pass
+
+
+def check_file(path: Path, overwrite: bool, inputs: Iterable[StrPath] = ()) -> None:
+    """Make the checks of `new_file`, for a command whose work comes before its writing."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give the name of a file to write.")
+    check_output(path, overwrite, inputs)
+
+
+def check_folder(path: Path, overwrite: bool) -> None:
+    """Make the checks of `new_folder`, for a command whose work comes before its writing."""
+    if path.exists() and not path.is_dir():
+        raise InputError(f"{path} is a file. Give the name of a folder to write.")
+    check_output(path, overwrite)
+    if Path.cwd().is_relative_to(path.resolve()):
+        raise InputError(f"{path} holds the working folder. Name a new folder to write.")
+
+
+def _check_replacing(path: Path, overwrite: bool, inputs: Iterable[StrPath] = ()) -> None:
     if not path.exists():
-        blocker = next(parent for parent in path.resolve().parents if parent.exists())
-        if not blocker.is_dir():
-            raise InputError(f"{path}: {blocker} is a file, not a folder. Choose another output.")
         return
     for item in map(Path, inputs):
         if item.exists() and (path.samefile(item) or path.resolve() in item.resolve().parents):
             raise InputError(f"{path} would replace the input {item}. Choose another output.")
-    if not overwrite and not _is_empty_folder(path):
+    if not overwrite and (not path.is_dir() or entries_of(path)):
         raise InputError(f"{path} exists. Choose another output, or add --overwrite.")
+
+
+def entries_of(folder: Path) -> list[Path]:
+    """Return what a folder holds, if there is one, apart from drafts and a disk's lost+found."""
+    entries = sorted(folder.iterdir()) if folder.is_dir() else []
+    return [each for each in entries if each.name != "lost+found" and not each.match(_DRAFTS)]
+
+
+def is_someone_elses(folder: Path, has_record: bool) -> bool:
+    """Say whether a folder holds files, and is neither our output nor one that a kill cut short."""
+    was_cut_short = any(folder.glob(f"{_DRAFTS}/*.previous"))
+    return bool(entries_of(folder)) and not has_record and not was_cut_short
 
 
 def require_suffix(path: StrPath, suffixes: Sequence[str], reason: str) -> None:
@@ -85,14 +127,12 @@ def new_file(
     """
     path, inputs = Path(path), list(inputs)
     for each in (path, *(beside(path, suffix) for suffix in sides)):
-        if each.is_dir():
-            raise InputError(f"{each} is a folder. Give the name of a file to write.")
-        check_output(each, overwrite, inputs)
+        check_file(each, overwrite, inputs)
     with _workspace(path) as draft:
         yield draft
         for suffix in ("", *sides):
-            _flush(beside(draft, suffix))  # a full disk may show only now
-        check_output(path, overwrite)
+            _finish(beside(draft, suffix), beside(path, suffix))
+        _check_replacing(path, overwrite)
         target = path.resolve()
         for suffix in SIDE_SUFFIXES if target.exists() else ():
             beside(target, suffix).unlink(missing_ok=True)
@@ -110,55 +150,51 @@ def new_folder(
     overwrite: bool,
     ours: Callable[[Path], bool],
     inputs: Iterable[StrPath] = (),
+    record: str = "",
 ) -> Iterator[Path]:
     """Yield a folder to fill; it takes its place when the block ends without error.
 
     `ours` says whether an entry of the old folder is an output of the same kind. Those go;
-    anything else that the user put there is carried over.
+    anything else that the user put there stays. The file `record` marks the output as whole.
     """
-    path = Path(path)
-    if path.exists() and not path.is_dir():
-        raise InputError(f"{path} is a file. Give the name of a folder to write.")
-    check_output(path, overwrite)
-    if path.is_dir():
-        if Path.cwd().is_relative_to(path.resolve()):
-            raise InputError(f"{path} holds the working folder. Name a new folder to write.")
-        inputs = list(inputs)
-        for entry in filter(ours, path.iterdir()):
-            check_output(entry, True, inputs)
+    path, inputs = Path(path), list(inputs)
+    check_folder(path, overwrite)
+    for entry in filter(ours, entries_of(path)):
+        _check_replacing(entry, True, inputs)
+    target = path.resolve()
     with _workspace(path) as draft:
         draft.mkdir()
+        if target.is_dir():  # first, so that new files get the group and the lists that it sets
+            copy_access(target, draft)
         yield draft
         for written in draft.rglob("*"):
-            _flush(written)
-        target = path.resolve()
-        try:
-            draft.rename(target)  # succeeds only where nothing, or an empty folder, stands
-        except OSError:
-            if not target.is_dir():
-                raise
-            check_output(path, overwrite)
-            for entry in target.iterdir():
-                if not ours(entry) and not (draft / entry.name).exists():
-                    _carry_over(entry, draft / entry.name)
-            _exchange(draft, target)
+            _finish(written, target / written.relative_to(draft))
+        if not target.exists():
+            with suppress(OSError):  # another run may be first
+                draft.rename(target)
+                return
+        with _claimed(target, _PATIENCE_S):
+            _check_replacing(path, overwrite)
+            entries = entries_of(target)
+            old = {each for each in entries if ours(each) or (draft / each.name).exists()}
+            swap(draft, target, old, set(entries) - old, record)
 
 
 @contextmanager
 def _workspace(path: Path) -> Iterator[Path]:
-    """Yield a draft path of the same name, in a private folder on the same file system."""
+    """Yield a draft path of the same name, in a hidden folder on the same file system."""
     target = path.resolve()
-    workspace = target.with_name(f".{target.name}.{secrets.token_hex(4)}.partial")
-    try:
-        workspace.mkdir(parents=True)
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be written: {error.strerror}. Choose another output."
-        ) from None
+    with _as_unwritable(path):
+        workspace = _make_workspace(target)
     try:
         with _claimed(workspace):
             _remove_abandoned(target, workspace)
             yield workspace / (path.name or target.name)
+    except UnicodeEncodeError as error:
+        raise InputError(
+            f"{path} cannot hold the name of a file or folder whose letters are not UTF-8 "
+            f"({error.object[max(error.start - 20, 0) : error.end + 20]!r}). Rename that."
+        ) from None
     except (OSError, RuntimeError) as error:
         if isinstance(error, BrokenPipeError) or not _is_failed_write(error):
             raise
@@ -171,6 +207,32 @@ def _workspace(path: Path) -> Iterator[Path]:
         shutil.rmtree(workspace, ignore_errors=True)
 
 
+def _make_workspace(target: Path) -> Path:
+    """Make it beside the target, or inside a folder that cannot be exchanged for an equal one."""
+    outside = target.with_name(f".{target.name}.{secrets.token_hex(4)}.partial")
+    if not target.is_dir():
+        outside.mkdir(parents=True)
+        return outside
+    inside = target / outside.name
+    with _claimed(target, _PATIENCE_S):
+        inside.mkdir()
+        # The move fails for a mount point of any kind, and in a folder that is closed to us.
+        with suppress(OSError):
+            if copy_access(target, inside) and not (target / "lost+found").exists():
+                return inside.rename(outside)
+    return inside
+
+
+@contextmanager
+def _as_unwritable(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Choose another output."
+        ) from None
+
+
 def _is_failed_write(error: Exception) -> bool:
     """Say whether the disk may be the cause. NetCDF, HDF5 and GDAL give no error number."""
     if isinstance(error, OSError):
@@ -179,20 +241,24 @@ def _is_failed_write(error: Exception) -> bool:
 
 
 @contextmanager
-def _claimed(workspace: Path) -> Iterator[bool]:
+def _claimed(folder: Path, patience_s: float = 0) -> Iterator[bool]:
     """Lock a folder until the block ends or the process dies, and say whether that worked."""
     if sys.platform == "win32":
         yield False
         return
     import fcntl
 
-    handle = os.open(workspace, os.O_RDONLY)
+    handle = os.open(folder, os.O_RDONLY)
     try:
-        try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            is_ours = True
-        except OSError:
-            is_ours = False
+        is_ours, deadline = False, time.monotonic() + patience_s
+        while not is_ours:
+            try:
+                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                is_ours = True
+            except OSError as error:
+                if not isinstance(error, BlockingIOError) or time.monotonic() >= deadline:
+                    break
+                time.sleep(0.01)
         yield is_ours
     finally:
         os.close(handle)
@@ -200,7 +266,8 @@ def _claimed(workspace: Path) -> Iterator[bool]:
 
 def _remove_abandoned(target: Path, own: Path) -> None:
     """Remove the drafts that killed processes left for the same output."""
-    for other in target.parent.glob(f".{glob.escape(target.name)}.{'[0-9a-f]' * 8}.partial"):
+    beside_it = target.parent.glob(f".{glob.escape(target.name)}{_DRAFTS.removeprefix('.*')}")
+    for other in (*beside_it, *target.glob(_DRAFTS)):
         with suppress(OSError), _claimed(other) as is_free:
             # An empty one may be about to be claimed. Moving comes first, so that a process
             # whose lock we cannot see fails outright and does not publish half a draft.
@@ -208,54 +275,10 @@ def _remove_abandoned(target: Path, own: Path) -> None:
                 shutil.rmtree(other.rename(own / other.name))
 
 
-def _is_empty_folder(path: Path) -> bool:
-    return path.is_dir() and not any(path.iterdir())
-
-
-def _flush(path: Path) -> None:
-    """Get a file onto the disk, so that a power cut cannot leave a name without content."""
-    if path.is_file():
-        with path.open("rb+") as file:
+def _finish(written: Path, old: Path) -> None:
+    """Get a file onto the disk, which may only now prove full, and make it as private as before."""
+    if written.is_file():
+        with written.open("rb+") as file:
             os.fsync(file.fileno())
-
-
-def _carry_over(source: Path, target: Path) -> None:
-    if source.is_symlink():
-        shutil.copy2(source, target, follow_symlinks=False)
-    elif source.is_dir():
-        shutil.copytree(source, target, symlinks=True, copy_function=_link_or_copy)
-    else:
-        _link_or_copy(source, target)
-
-
-def _link_or_copy(source: StrPath, target: StrPath) -> None:
-    """Give a file a second name, which takes no time or room however large the file is."""
-    try:
-        os.link(source, target)
-    except OSError:
-        shutil.copy2(source, target)
-
-
-def _exchange(draft: Path, target: Path) -> None:
-    """Swap two folders, in one step where the system can."""
-    if _swap_at_once(os.fsencode(draft), os.fsencode(target)):
-        return
-    # The old folder waits outside the workspace, so that no clean-up can take it.
-    previous = target.with_name(f"{target.name}.previous-{secrets.token_hex(4)}")
-    target.rename(previous)
-    try:
-        draft.rename(target)
-    except BaseException:
-        previous.rename(target)
-        raise
-    shutil.rmtree(previous)
-
-
-def _swap_at_once(first: bytes, second: bytes) -> bool:
-    if sys.platform == "win32":
-        return False
-    system = ctypes.CDLL(None)
-    here, swap = -100, 2  # AT_FDCWD; RENAME_EXCHANGE on Linux and RENAME_SWAP on macOS
-    if hasattr(system, "renameat2"):
-        return bool(system.renameat2(here, first, here, second, swap) == 0)
-    return hasattr(system, "renamex_np") and bool(system.renamex_np(first, second, swap) == 0)
+        if old.is_file():
+            copy_access(old, written)

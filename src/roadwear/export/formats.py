@@ -38,8 +38,8 @@ def write_format(
     if format not in FORMATS:
         raise unknown("format", format, FORMATS)
     settings = export_settings(config, options)
-    if config is not None and settings.output.is_file():
-        check_output(settings.output, True, [user_path(config)])
+    configs = [user_path(config)] if config and settings.output.is_file() else []
+    check_output(settings.output, settings.overwrite, configs)
     module = import_module(f"roadwear.export.{format}")
     receipt: Receipt = module.write(result, settings)
     receipt.warnings[:0] = receipt.mismatches() + _unused(format, options, receipt.idle)

@@ -18,7 +18,7 @@ from roadwear.analysis.changes import (
 )
 from roadwear.analysis.link_changes import LinkChanges, link_changes
 from roadwear.errors import InputError, issue_warnings
-from roadwear.files import check_output, is_one_of, new_folder
+from roadwear.files import check_folder, is_one_of, is_someone_elses, new_folder
 from roadwear.gridding.cf import Field, file_attributes
 from roadwear.gridding.netcdf import write_netcdf
 from roadwear.names import GROUPS, Name, widest
@@ -83,7 +83,7 @@ class Comparison(Printable):
         path = user_path(path)
         _check_folder(path, overwrite)
         inputs = [*self.before.files, *self.after.files]
-        with new_folder(path, overwrite, _is_ours, inputs) as draft:
+        with new_folder(path, overwrite, _is_ours, inputs, RECORD) as draft:
             write_csv(draft / "totals.csv", Change._fields, self._total_rows, nan=NOT_ESTIMATED)
             grid, cells = self._cells.grid, self._cells.cells
             write_netcdf(draft / "grid.nc", grid, cells, *self._netcdf_content())
@@ -195,12 +195,12 @@ def make_comparison(
 
 
 def _check_folder(path: Path, overwrite: bool) -> None:
-    if path.is_dir() and any(path.iterdir()) and not (path / RECORD).is_file():
+    if is_someone_elses(path, has_record=(path / RECORD).is_file()):
         raise InputError(
             f"{path} holds files but is not a comparison, so it is never replaced. "
             "Choose another output folder."
         )
-    check_output(path, overwrite)
+    check_folder(path, overwrite)
 
 
 def _is_ours(path: Path) -> bool:

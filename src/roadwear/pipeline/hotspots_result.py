@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from roadwear.errors import issue_warnings, one_line
-from roadwear.files import check_output, new_file, require_suffix, table_beside
+from roadwear.files import check_file, new_file, require_suffix, table_beside
 from roadwear.names import Name
 from roadwear.paths import StrPath, user_path
 from roadwear.result.styles import add_style, amount_scale
@@ -91,7 +91,7 @@ def output_paths(path: Path, has_zones: bool, overwrite: bool, inputs: list[Path
     if has_zones and path.suffix.lower() == ".csv":
         paths.append(table_beside(path, "zones"))
     for each in paths:
-        check_output(each, overwrite, inputs)
+        check_file(each, overwrite, inputs)
     return paths
 
 

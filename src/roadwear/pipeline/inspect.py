@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
-from roadwear.files import check_output, new_file
+from roadwear.files import check_file, new_file
 from roadwear.inspection.network import inspect
 from roadwear.inspection.result import Inspection
 from roadwear.network.vector_files import companions
@@ -35,7 +35,7 @@ def inspect_network(
     if output is not None:
         output = user_path(output)
         inputs = [user_path(each) for each in (*settings.network, settings.join, config) if each]
-        check_output(output, overwrite, inputs)
+        check_file(output, overwrite, inputs)
     model, _ = resolve_model(settings)
     found = inspect(settings.network if frame is None else frame, settings.choices(), model)
     if output is not None:

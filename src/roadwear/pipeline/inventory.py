@@ -30,7 +30,7 @@ from roadwear.result.folder import INTERVAL_COLUMNS
 from roadwear.result.summary import figure, sections, totals_lines
 from roadwear.settings.inventory import InventoryOptions, InventorySettings
 from roadwear.settings.loading import merged, validated
-from roadwear.tables.outputs import new_csv
+from roadwear.tables.outputs import check_csv, new_csv
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
 from roadwear.terminal import Printable
 
@@ -128,6 +128,9 @@ def compile_inventory(source: Any, options: Mapping[str, Any]) -> Inventory:
     """Do the work of `inventory`, leaving the warnings in the result."""
     path = None if hasattr(source, "columns") else source
     settings = validated(InventorySettings, merged({"activity": path}, options), "Options")
+    inputs = method_files(settings) + ([settings.activity] if settings.activity else [])
+    for output in filter(None, [settings.output, settings.nfr]):
+        check_csv(output, settings.overwrite, inputs)
     factors, own_rows = resolve_factors(settings)
     found = _idle_rows(settings, factors, own_rows)
     factors = _tier1(factors) if settings.tier == 1 else factors
@@ -150,7 +153,7 @@ def compile_inventory(source: Any, options: Mapping[str, Any]) -> Inventory:
         found.append(f"The column Year of {settings.nfr} is blank, as the table has no year.")
     notes = _assumptions(settings, model, activity, years)
     result = Inventory(model, names, years, intervals, notes, found)
-    _write(result, settings)
+    _write(result, settings, inputs)
     return result
 
 
@@ -205,7 +208,7 @@ def _assumptions(
     return notes + (left_out_note(model) if settings.nfr else [])
 
 
-def _write(result: Inventory, settings: InventorySettings) -> None:
+def _write(result: Inventory, settings: InventorySettings, inputs: list[Path]) -> None:
     tables = []
     if output := settings.output:
         tables.append((output, result.total_rows()))
@@ -218,7 +221,6 @@ def _write(result: Inventory, settings: InventorySettings) -> None:
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError(f"{settings.nfr} is named for two outputs. Choose another --nfr.")
 
-    inputs = method_files(settings) + ([settings.activity] if settings.activity else [])
     with ExitStack() as stack:
         drafts = [stack.enter_context(new_csv(path, settings.overwrite, inputs)) for path in paths]
         for draft, (_, (header, rows)) in zip(drafts, tables, strict=False):

@@ -13,6 +13,7 @@ from roadwear.engine.batch import Sums
 from roadwear.engine.ledger import balance, output_grid
 from roadwear.engine.sweep import Sweep
 from roadwear.errors import counted, listing
+from roadwear.files import entries_of
 from roadwear.gridding.grid import check_values
 from roadwear.names import CLASSES, Name
 from roadwear.network.findings import Remark
@@ -137,7 +138,7 @@ def _warnings(
         notes.append(
             f"Of {name}, {share} lies outside the grid. It is in the totals, not in cells."
         )
-    present = settings.output.glob("*") if settings.output else ()
+    present = entries_of(settings.output) if settings.output else ()
     if others := sorted(path.name for path in present if not is_result_file(path)):
         notes.append(f"Kept in {settings.output}, but not from this run: {listing(others)}.")
     return notes

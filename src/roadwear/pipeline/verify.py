@@ -10,7 +10,7 @@ from roadwear.paths import StrPath, user_path
 from roadwear.pipeline.method import resolve_model
 from roadwear.settings.loading import merged, validated
 from roadwear.settings.verify import VerifyOptions, VerifySettings
-from roadwear.tables.outputs import new_csv
+from roadwear.tables.outputs import check_csv, new_csv
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
 
 if TYPE_CHECKING:
@@ -42,6 +42,9 @@ def execute_verify(measurements: StrPath, options: Mapping[str, Any]) -> Verific
     measurements = user_path(measurements)
     settings = validated(VerifySettings, merged({}, options), "Options")
     model, method_files = resolve_model(settings.method())
+    inputs = [measurements, *method_files]
+    if settings.output:
+        check_csv(settings.output, settings.overwrite, inputs)
     speed_kmh = settings.speed_kmh or DEFAULT_SPEED_KMH
     hdv_speed_kmh = settings.hdv_speed_kmh or speed_kmh
     found = compare_with_tier2(
@@ -65,7 +68,6 @@ def execute_verify(measurements: StrPath, options: Mapping[str, Any]) -> Verific
     elif settings.nox_ldv * _WIDEST_NOX_RATIO < settings.nox_hdv:
         found.warnings.append("nox_ldv is tiny beside nox_hdv. Check that both are in mg/km.")
     if settings.output:
-        inputs = [measurements, *method_files]
         with new_csv(settings.output, settings.overwrite, inputs) as draft:
             rows = (row[: len(_COLUMNS)] for row in found.rows)
             write_csv(draft, _COLUMNS, rows, nan=NOT_ESTIMATED)

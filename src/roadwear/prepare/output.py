@@ -8,7 +8,7 @@ import geopandas as gpd
 import pandas as pd
 import pyarrow as pa
 
-from roadwear.files import check_output, new_file, require_suffix, table_beside
+from roadwear.files import check_file, new_file, require_suffix, table_beside
 from roadwear.gridding.crs import crs_of
 from roadwear.network.fields import CLASS_FIELDS, FIELDS, ORIGIN_FIELDS
 from roadwear.network.sources import BATCH_LINKS
@@ -41,7 +41,7 @@ def check_outputs(output: Path, overwrite: bool, inputs: Iterable[Path]) -> None
     """Refuse, before any work, an output that could not be written."""
     require_suffix(output, [".gpkg", ".parquet"], "a prepared network is GeoPackage or GeoParquet")
     for path in (output, *(table_beside(output, name) for name in LISTS)):
-        check_output(path, overwrite, list(inputs))
+        check_file(path, overwrite, list(inputs))
 
 
 def write_outputs(

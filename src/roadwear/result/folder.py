@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 from roadwear.emissions.model import Model
 from roadwear.emissions.totals import Total
 from roadwear.errors import InputError, listing
-from roadwear.files import is_one_of, new_folder
+from roadwear.files import is_one_of, is_someone_elses, new_folder
 from roadwear.gridding.cells import Cells
 from roadwear.gridding.grid import cell_keys, columns_and_rows
 from roadwear.gridding.netcdf import write_netcdf
@@ -46,12 +46,12 @@ def new_result_folder(
     path: Path, overwrite: bool, inputs: Iterable[StrPath]
 ) -> AbstractContextManager[Path]:
     """Return a draft folder to fill, if `path` is free or holds a result that may be replaced."""
-    if path.is_dir() and any(path.iterdir()) and _stored_record(path) is None:
+    if is_someone_elses(path, has_record=_stored_record(path) is not None):
         raise InputError(
             f"{path} holds files but is not a roadwear result, so it is never replaced. "
             "Choose another output folder."
         )
-    return new_folder(path, overwrite, is_result_file, inputs)
+    return new_folder(path, overwrite, is_result_file, inputs, "run.json")
 
 
 def is_result_file(path: Path) -> bool:

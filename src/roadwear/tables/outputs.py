@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 
 from roadwear.errors import InputError
-from roadwear.files import new_file
+from roadwear.files import check_file, new_file
 from roadwear.paths import StrPath
 
 _OTHER_FORMATS = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".json", ".nc", ".gpkg", ".tsv")
@@ -15,6 +15,12 @@ def new_csv(
     path: StrPath, overwrite: bool, inputs: Iterable[StrPath]
 ) -> AbstractContextManager[Path]:
     """Return `new_file` for a table that is written as CSV."""
-    if Path(path).suffix.lower() in _OTHER_FORMATS:
-        raise InputError(f"{path}: the table is written as CSV. Give a name that ends in .csv.")
+    check_csv(Path(path), overwrite, inputs := list(inputs))
     return new_file(path, overwrite, inputs)
+
+
+def check_csv(path: Path, overwrite: bool, inputs: Iterable[StrPath]) -> None:
+    """Make the checks of `new_csv`, for a command whose work comes before its writing."""
+    if path.suffix.lower() in _OTHER_FORMATS:
+        raise InputError(f"{path}: the table is written as CSV. Give a name that ends in .csv.")
+    check_file(path, overwrite, inputs)
