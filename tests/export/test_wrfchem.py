@@ -232,3 +232,19 @@ def test_the_example_runs(tmp_path):
     assert "setenv GR_EMIS_nnn" in printed and "Emis_sourceFiles" in printed
     assert "outside the grid" not in printed
     assert len(list((tmp_path / "cmaq").iterdir())) == 3
+
+
+def test_the_users_own_files_are_never_replaced(lone, tmp_path):
+    name = "wrfchemi_d01_2024-07-01_06:00:00"
+    own = own_file(tmp_path / "own" / name, [name[13:]])
+    export(lone, "wrfchem", tmp_path / "added", add_to=own, timezone="UTC")
+    for folder in ("own", "added"):
+        before = (tmp_path / folder / name).read_bytes()
+        with pytest.raises(rw.InputError, match=r"your own emissions.*--add-to"):
+            lone.export("wrfchem", tmp_path / folder, overwrite=True, **HOUR)
+        later = HOUR | {"start": "2024-07-01T07", "end": "2024-07-01T08"}
+        lone.export("wrfchem", tmp_path / folder, overwrite=True, **later)
+        assert (tmp_path / folder / name).read_bytes() == before
+    other = own_file(tmp_path / "other" / name, [name[13:]])
+    with pytest.raises(rw.InputError, match="your own emissions"):
+        lone.export("wrfchem", own.parent, add_to=other, timezone="UTC", overwrite=True)

@@ -1,5 +1,6 @@
 """Anthropogenic emissions for WRF-Chem: new `wrfchemi` files, or the user's own with wear added."""
 
+import shlex
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
@@ -28,7 +29,7 @@ from roadwear.export.wrfchem_layout import (
     place,
     ug_per_m2_s,
 )
-from roadwear.files import new_folder
+from roadwear.files import check_file, new_folder
 from roadwear.gridding.crs import to_lonlat
 from roadwear.paths import library_path
 from roadwear.result.data import ResultData
@@ -38,6 +39,8 @@ from roadwear.temporal.clock import blocks, moment_of, stamp
 from roadwear.version import __version__
 
 DEFAULT_EMISS_OPT = 3
+# WRF 4 takes a file for its own only if TITLE has the word EMISSIONS, in upper case.
+_TITLE = "EMISSIONS FROM ROAD TRAFFIC WEAR"
 _DATE_LENGTH = 19
 _REAL = np.int32(104)  # WRF's FieldType of a 32-bit float
 
@@ -87,15 +90,15 @@ def _create(result: ResultData, settings: ExportSettings, attributes: dict[str, 
     )
     kg: dict[str, float] = defaultdict(float)
     inputs = [*result.files, *settings.time_files]
-    with new_folder(settings.output, settings.overwrite, _ours(files, attributes), inputs) as draft:
+    ours = _ours(settings.output, files, attributes, _is_wear_alone)
+    with new_folder(settings.output, settings.overwrite, ours, inputs) as draft:
         grid = result.grid_definition
         fields = len(hours) * (len(layout.variables) + len(layout.aitken)) + 2 * len(files)
         size_bytes = 4 * fields * grid.shape[0] * grid.shape[1]
         announce_size(settings.output, size_bytes, "Export fewer hours at a time.")
         gridded = grid_by_hour(timing)
         lon, lat = to_lonlat(grid.crs, *np.meshgrid(*grid.centres()))
-        # WRF 4 takes a file for its own only if TITLE has this word, in upper case.
-        header = attributes | {"TITLE": "EMISSIONS FROM ROAD TRAFFIC WEAR", MARK: __version__}
+        header = attributes | {"TITLE": _TITLE, MARK: __version__}
         for name, records in files.items():
             with open_netcdf(draft / name, "w") as dataset:
                 _define(dataset, header, layout, grid.shape)
@@ -115,7 +118,10 @@ def _add(result: ResultData, settings: ExportSettings, attributes: dict[str, Any
     )
     kg: dict[str, float] = defaultdict(float)
     inputs = [*result.files, *settings.time_files, *plan.records]
-    ours = _ours({path.name for path in plan.records}, attributes)
+    names = [path.name for path in plan.records]
+    for name in names:
+        check_file(settings.output / name, True, inputs)
+    ours = _ours(settings.output, names, attributes, _has_wear)
     with new_folder(settings.output, settings.overwrite, ours, inputs) as draft:
         size_bytes = sum(path.stat().st_size for path in plan.records)
         announce_size(settings.output, size_bytes, "Give fewer files at a time.")
@@ -145,20 +151,39 @@ def _file_names(settings: ExportSettings, domain: int, hours: range) -> dict[str
     return {f"wrfchemi_{half:02}z_d{domain:02}": hours[half : half + 12] for half in (0, 12)}
 
 
-def _ours(names: Collection[str], attributes: Mapping[str, Any]) -> Callable[[Path], bool]:
-    """Old files of this domain must not stay among new ones, but the user's own are not ours."""
+def _ours(
+    folder: Path,
+    names: Collection[str],
+    attributes: Mapping[str, Any],
+    may_go: Callable[[Path], bool],
+) -> Callable[[Path], bool]:
+    """Say which old files go: ours of this domain, which must not stay among the new ones."""
     domain = f"_d{domain_number(attributes):02}"
+    if own := [name for name in names if (folder / name).exists() and not may_go(folder / name)]:
+        raise InputError(
+            f"{folder} holds your own emissions in {listing(own, 3)}, which are never replaced. "
+            f"For copies with wear added, give --add-to {shlex.quote(str(folder))} and a new "
+            "folder as the output."
+        )
+    return lambda path: path.name.startswith("wrfchemi") and domain in path.name and may_go(path)
 
-    def is_ours(path: Path) -> bool:
-        if path.name in names or not (path.name.startswith("wrfchemi") and domain in path.name):
-            return path.name in names
-        try:
-            with netCDF4.Dataset(library_path(path)) as dataset:
-                return MARK in dataset.ncattrs()
-        except OSError:
-            return False
 
-    return is_ours
+def _has_wear(path: Path) -> bool:
+    return MARK in _header(path)
+
+
+def _is_wear_alone(path: Path) -> bool:
+    """A copy from --add-to has the mark too, but keeps the title of the user's file."""
+    header = _header(path)
+    return MARK in header and header.get("TITLE") == _TITLE
+
+
+def _header(path: Path) -> dict[str, Any]:
+    try:
+        with netCDF4.Dataset(library_path(path)) as dataset:
+            return dict(vars(dataset))
+    except OSError:
+        return {}
 
 
 def _date(hour: int) -> str:
