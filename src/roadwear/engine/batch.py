@@ -1,5 +1,6 @@
 """The work on one batch: check, edit, emit, grid."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,8 +17,9 @@ from roadwear.network.findings import Findings, Rejection, Remark
 from roadwear.network.geometry import Reach, reach_of
 from roadwear.network.links import Links
 from roadwear.network.reading import Batch, Network, check_batch
+from roadwear.result.fingerprint import MODULUS, fingerprint
 from roadwear.scenario.editing import Scenario
-from roadwear.tables.arrow import to_arrow
+from roadwear.tables.arrow import floats_of, to_arrow
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,10 @@ class Sums:
     given_vehicle_km: float = 0.0  # before any scenario, like the remarks
     edits: dict[Remark, Floats] = field(default_factory=dict)  # a scenario's marks on its rows
     rejections: list[Rejection] = field(default_factory=list)
+    # Of the links table, so that a later command can tell whether its file is still the same.
+    rows: int = 0
+    columns: Sequence[str] = ()
+    fingerprint: int = 0
 
     @classmethod
     def zero(cls, model: Model) -> "Sums":
@@ -71,6 +77,9 @@ class Sums:
                 ours[remark] = ours.get(remark, 0) + tally
         self.given_vehicle_km += other.given_vehicle_km
         self.rejections += other.rejections
+        self.rows += other.rows
+        self.columns = self.columns or other.columns
+        self.fingerprint = (self.fingerprint + other.fingerprint) % MODULUS
 
 
 @dataclass
@@ -110,7 +119,9 @@ def compute_batch(job: Job, batch: Batch) -> Outcome:
     if job.grid is not None:
         outcome.cells, sums.outside = share_out(links.track, links.drawn_m, carriers, job.grid)
     if job.link_names is not None:
-        outcome.table = _link_table(job, links, carriers)
+        outcome.table = table = _link_table(job, links, carriers)
+        sums.rows, sums.columns = len(table), table.schema.names
+        sums.fingerprint = fingerprint(links.track.lines, floats_of(table["vehicle_km"]))
     return outcome
 
 

@@ -98,7 +98,6 @@ def links_by_country(
             # Only a polygon with roads needs a code: maps of the world have -99 for some lands.
             code = _code(names[number], f"{path}, column {column}") if is_known else NO_COUNTRY
             yield code, own, parts[:, chosen]
-    require_agreement(result, total)
     if not is_placed:
         raise InputError(f"{path}: no road lies in any of its polygons. Check the file's CRS.")
     if contested_kg:
@@ -131,7 +130,7 @@ def _split(
         sums.setdefault(code, CellSum(grid, len(carriers))).add(cells)
     by_country = {code: total.cells() for code, total in sorted(sums.items())}
     totals = {code: cells.values.sum(axis=1) for code, cells in by_country.items()}
-    require_agreement(result, np.sum(list(totals.values()), axis=0), on_grid=True)
+    require_agreement(result, np.sum(list(totals.values()), axis=0))
     pm10 = np.add(*sizes_of(result, sources=WEAR_SOURCES))
     shares = [f"{code} {figure(float(pm10 @ total))}" for code, total in totals.items()]
     receipt.notes.append(f"PM10 in kg by country: {'; '.join(shares)}.")

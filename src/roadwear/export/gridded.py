@@ -80,7 +80,7 @@ def grid_by_hour(timing: Timing) -> Gridded:
     timing.totals = totals
     carriers = np.zeros(len(result.model.carrier_sources))
     np.add.at(carriers, [stream.carrier for stream in streams], totals[1].sum(axis=0))
-    require_agreement(result, carriers * 24 * result.record["days"], on_grid=True)
+    require_agreement(result, carriers * 24 * result.record["days"])
 
     by_group = {number: total.cells() for number, total in sorted(sums.items())}
     keys = np.unique(np.concatenate([cells.keys for cells in by_group.values()]))

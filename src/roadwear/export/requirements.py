@@ -8,7 +8,6 @@ import numpy as np
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
 from roadwear.names import MASS, Name
-from roadwear.result.commands import run_command
 from roadwear.result.data import ResultData
 
 _AGREEMENT = 1e-7
@@ -24,21 +23,19 @@ def require_run(result: ResultData, format: str, needs: Mapping[str, Any]) -> No
         pollutants = ",".join([*result.record["settings"]["pollutants"], *absent])
         wanted["pollutants"] = (" and ".join(absent), pollutants)
     if wanted:
-        command = run_command(result.record, **{key: new for key, (_, new) in wanted.items()})
+        command = result.run_command(**{key: new for key, (_, new) in wanted.items()})
         reasons = "; ".join(reason for reason, _ in wanted.values())
         raise InputError(
             f"The format {format} needs what this result lacks: {reasons}. Run again: {command}"
         )
 
 
-def require_agreement(result: ResultData, carriers: Floats, on_grid: bool = False) -> None:
-    """Refuse links that, emitted again, do not give the result's totals or those of its cells."""
-    totals = result.model.carriers(np.array(result.record["part_totals"]))
-    stored = result.cells.values.sum(axis=1) if on_grid else totals
-    if not np.allclose(carriers, stored, rtol=_AGREEMENT, atol=0):
+def require_agreement(result: ResultData, carriers: Floats) -> None:
+    """Close the ledger of an export that grids the links again."""
+    if not np.allclose(carriers, result.cells.values.sum(axis=1), rtol=_AGREEMENT, atol=0):
         raise InputError(
-            f"The links of {result.folder or 'the result'} no longer give its totals, so they "
-            f"were changed after the run. Run again: {run_command(result.record)}"
+            f"The links of {result.folder or 'the result'}, gridded again, do not give the mass in "
+            f"its cells. Run again: {result.run_command()}"
         )
 
 

@@ -66,7 +66,7 @@ def _is_metric(crs: str) -> bool:
 def _middle(result: ResultData) -> tuple[Floats, Floats]:
     """Return the mean place of the links, also across the antimeridian."""
     direction, lat_sum, count = 0j, 0.0, 0
-    for table in result.link_tables(["geometry"]):
+    for table in result.link_tables():
         lines, _ = decode(table["geometry"])
         last = ~lines.joined
         lon, lat = to_lonlat(result.record["network_crs"], lines.x[last], lines.y[last])

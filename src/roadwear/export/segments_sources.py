@@ -12,7 +12,6 @@ from roadwear.arrays import Floats, sum_by
 from roadwear.emissions.emit import emit
 from roadwear.errors import InputError, counted, listing
 from roadwear.export.receipt import Receipt
-from roadwear.export.requirements import require_agreement
 from roadwear.export.segments import DECIMALS, Segments, as_written, divided, straighten
 from roadwear.export.segments_crs import check_distortion, model_crs
 from roadwear.export.timing import Timing
@@ -79,10 +78,8 @@ def line_sources(
     found: list[Segments] = []
     per_link = []
     outside_kg, inside_ids, corners = 0.0, [], []
-    total = np.zeros(len(model.carrier_sources))
     for links in result.link_batches():
         parts = emit(model, links.traffic, links.length_km * days)
-        total += model.carriers(parts.sum(axis=1))
         kg = combine(model.weights(name), model.carriers(parts))
         segments, outside = straighten(links.track, crs, settings.domain, settings.tolerance_m)
         outside_kg += float(outside @ kg)
@@ -106,7 +103,6 @@ def line_sources(
                 f"The links make more than {MOST_SOURCES:,} sources, too many for a street-scale "
                 "model. Give a smaller --domain, or a larger --tolerance-m."
             )
-    require_agreement(result, total)
     if not found:
         raise _nothing_to_write(name, crs, settings, np.concatenate(corners))
 

@@ -16,7 +16,6 @@ from roadwear.errors import InputError, counted, flag_of, listing
 from roadwear.export.receipt import Receipt
 from roadwear.names import CLASSES
 from roadwear.network.links import Links
-from roadwear.result.commands import run_command
 from roadwear.result.data import ResultData
 from roadwear.result.summary import figure
 from roadwear.settings.temporal import TimeSettings
@@ -42,7 +41,7 @@ def span_of(result: ResultData, settings: TimeSettings) -> range:
     year = result.record["settings"]["year"]
     if year is None and not (settings.start and settings.end):
         given = settings.start or settings.end
-        command = run_command(result.record, year=given.year if given else "YYYY")
+        command = result.run_command(year=given.year if given else "YYYY")
         raise InputError(
             "Hourly output needs dates, and the run has no year. Give --start and --end, or for "
             f"a whole year run again: {command}"

@@ -24,12 +24,13 @@ from roadwear.gridding.netcdf import write_netcdf
 from roadwear.names import GROUPS, Name, widest
 from roadwear.paths import StrPath, user_path
 from roadwear.pipeline.compare_report import write_comparison_page
-from roadwear.result.amounts import column_names, leading_name
+from roadwear.result.amounts import leading_name
 from roadwear.result.data import ResultData, as_frame
 from roadwear.result.folder import LINKS_LAYER, read_folder
 from roadwear.result.styles import add_style, change_scale
 from roadwear.result.summary import aligned, figure, signed, signed_percent
 from roadwear.result.vectors import write_geopackage
+from roadwear.result.views import edit_warnings, view
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
 from roadwear.terminal import Printable
 from roadwear.version import __version__
@@ -57,21 +58,21 @@ class Comparison(Printable):
     notes: list[str]
     warnings: list[str]
 
-    @cached_property
+    @view
     def totals(self) -> "pd.DataFrame":
         """Before, after and change by species, size, source and vehicle; NaN if not estimated."""
         import pandas as pd
 
         return pd.DataFrame(self._total_rows, columns=Change._fields)
 
-    @cached_property
+    @view
     def grid(self) -> "xr.Dataset":
         """One variable `NAME_change` a name, in kg a year per cell."""
         from roadwear.gridding.dataset import to_dataset
 
         return to_dataset(self._cells.grid, self._cells.cells, *self._netcdf_content())
 
-    @cached_property
+    @view
     def links(self) -> "gpd.GeoDataFrame":
         """Each link of either result, with its `NAME_change` in kg a year."""
         if self._links is None:
@@ -81,6 +82,7 @@ class Comparison(Printable):
     def save(self, path: StrPath, *, overwrite: bool = False) -> None:
         """Write the comparison's folder. It appears whole or not at all."""
         path = user_path(path)
+        issue_warnings(edit_warnings(self))
         _check_folder(path, overwrite)
         inputs = [*self.before.files, *self.after.files]
         with new_folder(path, overwrite, _is_ours, inputs, RECORD) as draft:
@@ -176,14 +178,15 @@ def make_comparison(
     names = shared_names(old, new, requests)
     cells = cell_changes(old, new, names)
     notes, warned = method_remarks(old, new, names)
+    warned += dict.fromkeys(edit_warnings(old) + edit_warnings(new))
     links = None
     if old.read_links is None or new.read_links is None:
         notes.append("A run had --links none, so there is no change per link.")
     else:
         # As in a run, the hundreds of names in a group do not become columns.
-        on_links = column_names(next(iter(old.link_tables())).schema)
+        on_links = old.link_names
         if named := [word for word in requests if word.lower() not in GROUPS]:
-            on_links = list(old.select(named))
+            on_links = old.select(named)
         lead = leading_name(names)
         links = link_changes(old, new, [n for n in names if n in on_links or n[:2] == lead[:2]])
         link_notes, link_warnings = links.remarks()

@@ -78,6 +78,11 @@ def make_record(
         "options": {key: stored[key] for key, value in options.items() if value is not None},
         "files": [*(name for name, wanted in optional_files.items() if wanted), *ALWAYS_WRITTEN],
         "links": {"read": sums.read, "used": sums.used, "rejected": sums.read - sums.used},
+        "links_file": {
+            "rows": sums.rows,
+            "columns": list(sums.columns),
+            "fingerprint": f"{sums.fingerprint:016x}",
+        },
         "length_km": sums.length_km,
         "days": job.days,
         "vehicle_km": sum(by_class.values()),

@@ -1,6 +1,5 @@
 """The result as users hold it."""
 
-import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import partial
@@ -15,8 +14,9 @@ from roadwear.network.findings import Rejection
 from roadwear.paths import StrPath, user_path
 from roadwear.pipeline.writing import FolderWriter
 from roadwear.result.data import ResultData
-from roadwear.result.folder import new_result_folder, read_folder
+from roadwear.result.folder import copy_folder, new_result_folder, read_folder
 from roadwear.result.summary import summary_text
+from roadwear.result.views import edit_warnings
 from roadwear.terminal import Printable
 
 if TYPE_CHECKING:
@@ -47,18 +47,16 @@ class Result(ResultData, Printable):
         rejections: Sequence[Rejection],
     ) -> Self:
         """Hold a result that has no folder."""
-        read = partial(_selected, tables) if tables else None
+        read = partial(_held, tables) if tables else None
         return cls(record, model, partial(replace, cells), read, None, rejections)
 
     def save(self, path: StrPath, *, overwrite: bool = False) -> None:
         """Write the result folder. It appears whole or not at all."""
+        issue_warnings(edit_warnings(self))
         with new_result_folder(user_path(path), overwrite, self.files) as draft:
             if self.folder is not None:
-                for name in self.record["files"]:
-                    copy = shutil.copytree if (self.folder / name).is_dir() else shutil.copy2
-                    copy(self.folder / name, draft / name)
-                return
-            writer = FolderWriter(draft, self.record["settings"]["report"])
+                return copy_folder(self, draft)
+            writer = FolderWriter(draft, self.record["settings"]["report"], self.link_names)
             if self.read_links is not None:
                 writer.links(
                     self.record["settings"]["links"],
@@ -75,7 +73,7 @@ class Result(ResultData, Printable):
         from roadwear.export.formats import write_format
 
         receipt = write_format(self, format, config, {"output": output, **options})
-        issue_warnings(receipt.warnings)
+        issue_warnings(edit_warnings(self) + receipt.warnings)
         return receipt.text()
 
     def hotspots(
@@ -96,7 +94,7 @@ class Result(ResultData, Printable):
         options = {"pollutant": pollutant, "top": top, "percentile": percentile, "zones": zones}
         options |= {"zones_layer": zones_layer, "zones_name": zones_name}
         found = hotspots(self, options | {"population": population, "near_m": near_m})
-        issue_warnings(found.warnings)
+        issue_warnings(edit_warnings(self) + found.warnings)
         return found
 
     def plot(
@@ -109,6 +107,7 @@ class Result(ResultData, Printable):
         """Draw a map of one pollutant, by default PM10, and return its matplotlib axes."""
         from roadwear.report.figure import plot
 
+        issue_warnings(edit_warnings(self))
         return plot(self, pollutant, layer, ax)
 
     def __repr__(self) -> str:
@@ -121,8 +120,8 @@ class Result(ResultData, Printable):
         return render("notebook.html", **summary_values(self))
 
 
-def _selected(tables: list[pa.RecordBatch], columns: Sequence[str] | None) -> list[pa.RecordBatch]:
-    return tables if columns is None else [table.select(columns) for table in tables]
+def _held(tables: list[pa.RecordBatch], _: bool) -> list[pa.RecordBatch]:
+    return tables
 
 
 def open_result(path: StrPath) -> Result:

@@ -61,7 +61,8 @@ def execute(
         writer = None
         if settings.output:
             folder = new_result_folder(settings.output, settings.overwrite, plan.inputs)
-            writer = FolderWriter(stack.enter_context(folder), settings.report)
+            draft = stack.enter_context(folder)
+            writer = FolderWriter(draft, settings.report, plan.job.link_names or ())
             stack.callback(writer.close)
         client = stack.enter_context(connected(settings.scheduler)) if settings.scheduler else None
         checksums = stack.enter_context(ThreadPoolExecutor(1)).map(describe_input, plan.inputs)

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from roadwear.names import Name
 from roadwear.result import background
-from roadwear.result.amounts import column_names, leading_name
+from roadwear.result.amounts import leading_name
 from roadwear.result.data import ResultData
 from roadwear.result.folder import LINKS_LAYER, write_core
 from roadwear.result.ranking import KEPT_LINKS, Ranking
@@ -22,6 +23,7 @@ class FolderWriter:
 
     draft: Path
     report: bool
+    link_names: Sequence[Name]
     _ranking: Ranking | None = None
     _background: background.BackgroundGeoPackage | None = None
 
@@ -46,9 +48,9 @@ class FolderWriter:
         """Write the rest of a result, while its links file may still be getting its index."""
         if read_links := data.read_links:
 
-            def read_when_complete(columns: Sequence[str] | None) -> Iterable[pa.RecordBatch]:
+            def read_when_complete(with_added: bool) -> Iterable[pa.RecordBatch]:
                 self._wait()
-                return read_links(columns)
+                return read_links(with_added)
 
             data = replace(data, read_links=read_when_complete)
         write_core(self.draft, data)
@@ -73,9 +75,9 @@ class FolderWriter:
 
     def _ranked(self, tables: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         """Note the top links on the way, which saves reading the file again."""
+        if self.link_names:
+            self._ranking = Ranking(leading_name(self.link_names), KEPT_LINKS if self.report else 0)
         for table in tables:
-            if self._ranking is None and (names := column_names(table.schema)):
-                self._ranking = Ranking(leading_name(names), KEPT_LINKS if self.report else 0)
             if self._ranking is not None:
                 self._ranking.add(table, floats_of(table[str(self._ranking.name)]))
             yield table

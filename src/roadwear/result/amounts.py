@@ -7,7 +7,6 @@ import pyarrow as pa
 
 from roadwear.arrays import Floats
 from roadwear.emissions.emit import emit
-from roadwear.emissions.traffic import WHOLE_DAY, Traffic
 from roadwear.errors import InputError, listing
 from roadwear.gridding.cells import combine
 from roadwear.names import Name, parse_name, sums_of
@@ -19,16 +18,8 @@ USUAL_NAME = parse_name("PM10")
 
 def link_carriers(data: ResultData, rows: pa.RecordBatch) -> Floats:
     """Emit rows again (carrier × row), which gives the names that the table has no column for."""
-    columns = {
-        name: floats_of(column)
-        if pa.types.is_floating(column.type)
-        else np.array(column.to_pylist(), object)
-        for name, column in zip(rows.schema.names, rows.columns, strict=True)
-        if pa.types.is_floating(column.type) or name == "traffic_situation"
-    }
-    traffic = Traffic.from_columns(columns, tuple(data.record["periods"]) or WHOLE_DAY)
-    parts = emit(data.model, traffic, columns["length_km"] * data.record["days"])
-    return data.model.carriers(parts)
+    km_per_vehicle = floats_of(rows["length_km"]) * data.record["days"]
+    return data.model.carriers(emit(data.model, data.traffic_of(rows), km_per_vehicle))
 
 
 def link_amounts(data: ResultData, rows: pa.RecordBatch, names: Iterable[Name]) -> Floats:
@@ -38,12 +29,6 @@ def link_amounts(data: ResultData, rows: pa.RecordBatch, names: Iterable[Name]) 
         return np.array([floats_of(rows[str(name)]) for name in names])
     carriers = link_carriers(data, rows)
     return np.array([combine(data.model.weights(name), carriers) for name in names])
-
-
-def column_names(schema: pa.Schema) -> list[Name]:
-    """Return the names that a links table has columns for. They follow `vehicle_km`."""
-    labels = schema.names[schema.get_field_index("vehicle_km") + 1 :]
-    return [parse_name(label) for label in labels if label != "geometry"]
 
 
 def leading_name(names: Sequence[Name]) -> Name:

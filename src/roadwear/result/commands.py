@@ -2,23 +2,34 @@
 
 import shlex
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from roadwear.errors import flag_of
 
+_FILE_OPTIONS = ("config", "join", "scale_to", "scenario", "factors", "fleet", "grid")
 
-def run_command(record: Mapping[str, Any], **changes: Any) -> str:
+
+def run_command(record: Mapping[str, Any], folder: Path | None, **changes: Any) -> str:
     """Return the run's own command with some options changed. None removes an option.
 
-    >>> record = {"config": None, "options": {"network": ["my roads.gpkg"], "year": 2020}}
-    >>> run_command(record, grid="emep")
-    "roadwear run 'my roads.gpkg' --year 2020 --grid emep --overwrite"
-    >>> run_command({"config": "city.toml", "options": {"periods": {"night": [22, 6]}}})
-    'roadwear run --config city.toml --period night=22-6 --overwrite'
+    It replaces the result where that is now, in `folder`, and never where it was first written.
+
+    >>> options = {"network": ["my roads.gpkg"], "year": 2020, "output": "first"}
+    >>> record = {"config": None, "options": options, "settings": options, "inputs": []}
+    >>> run_command(record, Path("renamed"), grid="emep")
+    "roadwear run 'my roads.gpkg' --year 2020 --output renamed --grid emep --overwrite"
+    >>> record |= {"config": "city.toml", "options": {"periods": {"night": [22, 6]}}}
+    >>> run_command(record, None)
+    'roadwear run --config city.toml --period night=22-6 --output NEW_FOLDER'
     """
-    options: dict[str, Any] = dict(record["options"]) | changes | {"overwrite": True}
-    words = ["roadwear", "run", *options.pop("network", [] if record["config"] else ["NETWORK"])]
-    for key, value in ({"config": record["config"]} | options).items():
+    options = {"config": record["config"], **record["options"], "output": folder or "NEW_FOLDER"}
+    inputs = [Path(entry["path"]) for entry in record["inputs"]]
+    options |= {key: _from_here(options[key], inputs) for key in _FILE_OPTIONS if options.get(key)}
+    folders = list(dict.fromkeys(parent for path in inputs for parent in path.parents))
+    network = [_from_here(path, inputs + folders) for path in options.pop("network", [])]
+    words = ["roadwear", "run", *(network if record["settings"]["network"] else ["NETWORK"])]
+    for key, value in (options | changes | {"overwrite": folder is not None}).items():
         flag = flag_of(key)
         if isinstance(value, Mapping):
             for field, given in value.items():
@@ -31,3 +42,14 @@ def run_command(record: Mapping[str, Any], **changes: Any) -> str:
         elif value is not None:
             words += [flag, str(value)]
     return shlex.join(words)
+
+
+def _from_here(text: str, inputs: list[Path]) -> str:
+    """Spell out a relative path that leads to the run's file only from where the run started."""
+    for name in filter(None, (text, text.rpartition(":")[0])):  # as in GRIDDESC:NAME
+        steps = Path(name).parts
+        for path in inputs:
+            if steps and path.parts[-len(steps) :] == steps and path.exists():
+                is_here = Path(name).exists() and path.samefile(name)
+                return text if is_here else str(path) + text.removeprefix(name)
+    return text

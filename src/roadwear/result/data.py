@@ -24,13 +24,15 @@ from roadwear.network.fields import LABEL_FIELDS
 from roadwear.network.findings import Rejection
 from roadwear.network.links import Links
 from roadwear.result.commands import run_command
+from roadwear.result.views import view
+from roadwear.tables.arrow import floats_of
 
 if TYPE_CHECKING:
     import geopandas as gpd
     import pandas as pd
     import xarray as xr
 
-LinkReader = Callable[[Sequence[str] | None], Iterable[pa.RecordBatch]]
+LinkReader = Callable[[bool], Iterable[pa.RecordBatch]]  # see `ResultData.link_tables`
 _LABELS = ("link_id", "part", *LABEL_FIELDS, "width_m")
 
 
@@ -46,19 +48,19 @@ class ResultData:
     folder: Path | None = None
     rejections: Sequence[Rejection] = ()  # only in the process that ran; else see rejected.csv
 
-    @cached_property
+    @view
     def links(self) -> "gpd.GeoDataFrame":
         """Each link with the fields as used and its emissions in kg a year."""
-        return as_frame(self.link_tables(), self.record["network_crs"])
+        return as_frame(self.link_tables(with_added=True), self.record["network_crs"])
 
-    @cached_property
+    @view
     def grid(self) -> "xr.Dataset":
         """One variable a name, in kg a year per cell. Values are computed when they are read."""
         from roadwear.gridding.dataset import to_dataset
 
         return to_dataset(self.grid_definition, self.cells, self.fields(), self.attributes())
 
-    @cached_property
+    @view
     def totals(self) -> "pd.DataFrame":
         """Totals by species, size, source and vehicle class; NaN where not estimated."""
         import pandas as pd
@@ -69,6 +71,11 @@ class ResultData:
     def names(self) -> tuple[Name, ...]:
         """The names that are on the grid."""
         return tuple(map(parse_name, self.record["balance"]))
+
+    @cached_property
+    def link_names(self) -> tuple[Name, ...]:
+        """The names that are columns of the links."""
+        return select_names(self.model, self.record["settings"]["pollutants"]).link_names
 
     @cached_property
     def grid_definition(self) -> Grid:
@@ -111,31 +118,48 @@ class ResultData:
                 sums = listing(name for name in self.names if not name.source) or "single sources"
                 raise InputError(
                     f"The result has no {request}; it has {sums}. "
-                    f"Run again: {run_command(self.record, pollutants=pollutants)}"
+                    f"Run again: {self.run_command(pollutants=pollutants)}"
                 )
             chosen += present
         return tuple(dict.fromkeys(chosen))
 
-    def link_tables(self, columns: Sequence[str] | None = None) -> Iterable[pa.RecordBatch]:
-        """Return the links table in batches, with its geometry as WKB."""
+    def run_command(self, **changes: Any) -> str:
+        """Return the command that makes this result again, with some options changed."""
+        return run_command(self.record, self.folder, **changes)
+
+    def link_tables(self, with_added: bool = False) -> Iterable[pa.RecordBatch]:
+        """Return the links in batches, with geometry as WKB. Those of a folder are checked first.
+
+        Columns that the user added to the file are left out, unless `with_added`.
+        """
         if self.read_links is None:
             raise InputError(
                 "This needs the links, but the run had --links none. "
-                f"Run again: {run_command(self.record, links='parquet')}"
+                f"Run again: {self.run_command(links='parquet')}"
             )
-        return self.read_links(columns)
+        return self.read_links(with_added)
 
     def link_batches(self) -> Iterator[Links]:
         """Yield the links as the run emitted them, ready to be emitted or gridded again."""
-        periods = tuple(self.record["periods"]) or WHOLE_DAY
-        for table in self.link_tables():
-            labels = {name: table[name] for name in _LABELS if name in table.schema.names}
-            others = set(table.schema.names) - {*labels, "geometry"}
-            columns = {name: table[name].to_numpy(zero_copy_only=False) for name in others}
-            lines, wkb = decode(table["geometry"])
-            track = locate(lines, self.record["network_crs"])
-            traffic = Traffic.from_columns(columns, periods)
-            yield Links(labels, wkb, track, link_lengths_m(track), columns["length_km"], traffic)
+        for rows in self.link_tables():
+            labels = {name: rows[name] for name in _LABELS if name in rows.schema.names}
+            lines, wkb = decode(rows["geometry"])
+            track, length_km = (
+                locate(lines, self.record["network_crs"]),
+                floats_of(rows["length_km"]),
+            )
+            yield Links(labels, wkb, track, link_lengths_m(track), length_km, self.traffic_of(rows))
+
+    def traffic_of(self, rows: pa.RecordBatch) -> Traffic:
+        """Return the traffic of some rows of the links."""
+        columns = {
+            name: floats_of(column)
+            if pa.types.is_floating(column.type)
+            else np.array(column.to_pylist(), object)
+            for name, column in zip(rows.schema.names, rows.columns, strict=True)
+            if pa.types.is_floating(column.type) or name == "traffic_situation"
+        }
+        return Traffic.from_columns(columns, tuple(self.record["periods"]) or WHOLE_DAY)
 
     def fields(self, names: Iterable[Name] | None = None) -> dict[str, Field]:
         """Return the weights and the CF attributes of names; by default, of all."""

@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
@@ -13,15 +14,19 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from roadwear.arrays import Floats
 from roadwear.emissions.model import Model
 from roadwear.emissions.totals import Total
 from roadwear.errors import InputError, listing
-from roadwear.files import is_one_of, is_someone_elses, new_folder
+from roadwear.files import beside, is_one_of, is_someone_elses, new_folder
 from roadwear.gridding.cells import Cells
-from roadwear.gridding.grid import cell_keys, columns_and_rows
+from roadwear.gridding.grid import Grid, cell_keys, columns_and_rows
 from roadwear.gridding.netcdf import write_netcdf
+from roadwear.names import parse_name
 from roadwear.network.findings import Rejection
 from roadwear.paths import StrPath, library_path, user_path
+from roadwear.result.checked_links import CheckedLinks
+from roadwear.result.commands import run_command
 from roadwear.result.data import LinkReader, ResultData
 from roadwear.result.vectors import read_vectors
 from roadwear.tables.arrow import floats_of, to_arrow
@@ -37,7 +42,13 @@ _SOMETIMES_WRITTEN = (
     "uncertainty.csv",
     "report.html",
 )
-_ALWAYS_RECORDED = ("run_id", "settings", "files", "inputs", "links", "balance", "grid")
+_ALWAYS_RECORDED = (
+    *("run_id", "created", "settings", "config", "options", "files", "inputs", "links", "days"),
+    *("length_km", "vehicle_km", "vehicle_km_by_class", "assumptions", "warnings", "sections"),
+    *("remarks", "balance", "part_totals", "periods", "network_crs", "grid", "single_part_links"),
+)
+# What JSON or a table of the wrong shape raises.
+_MISFITS = (LookupError, TypeError, ValueError, AttributeError)
 INTERVAL_COLUMNS = ("name", "central", "low", "high", "unit")
 _CELLS_IN_A_ROW_GROUP = 500_000
 
@@ -109,46 +120,78 @@ def read_folder(folder: StrPath) -> ResultData:
     if missing := [key for key in _ALWAYS_RECORDED if key not in record]:
         raise _damaged(folder / "run.json", f"it lacks {listing(missing)}")
     folder = folder.resolve()
+    try:
+        run_command(record, folder), Grid.from_record(record["grid"]), record["settings"]["links"]
+    except _MISFITS as error:
+        raise _damaged(folder / "run.json", f"at {error}") from None
     with _reading(folder / "model.json", record) as path:
-        model = Model.from_record(json.loads(path.read_text("utf-8")))
-    load_cells = partial(_read_cells, folder, record)
-    return ResultData(record, model, load_cells, links_reader(folder, record), folder)
+        model = Model.from_record(json.loads(path.read_text("utf-8-sig")))
+        carriers = model.carriers(np.array(record["part_totals"]))
+        _require_ledger(record, model, carriers, "links")
+    data = ResultData(record, model, partial(_read_cells, folder, record, model), None)
+    return stored_in(folder, data)
 
 
 def stored_in(folder: Path, data: ResultData) -> ResultData:
-    """Return a result that was just written to `folder`, without reading it back."""
+    """Return a result whose links are in `folder`, where people may edit them."""
     folder = folder.resolve()
-    return replace(data, read_links=links_reader(folder, data.record), folder=folder)
+    stored = replace(data, read_links=links_reader(folder, data.record), folder=folder)
+    if stored.read_links is None:
+        return stored
+    return replace(stored, read_links=CheckedLinks(stored, _links_file(folder, data.record)))
 
 
 def links_reader(folder: Path, record: dict[str, Any]) -> LinkReader | None:
-    """Return the reader of a folder's links file, if it has one."""
+    """Return a reader of a folder's links file as it is, if it has one."""
     return None if record["settings"]["links"] == "none" else partial(_read_links, folder, record)
 
 
-def _read_links(
-    folder: Path, record: dict[str, Any], columns: Sequence[str] | None
-) -> Iterator[pa.RecordBatch]:
-    with _reading(folder / f"links.{record['settings']['links']}", record) as path:
-        yield from read_vectors(path, LINKS_LAYER, columns)
+def copy_folder(data: ResultData, draft: Path) -> None:
+    """Copy a stored result, if it is whole."""
+    assert data.folder is not None
+    data.load_cells()
+    if data.read_links is not None:
+        data.link_tables()
+    for name in data.record["files"]:
+        with _reading(data.folder / name, data.record) as path:
+            is_folder = path.is_dir()
+        (shutil.copytree if is_folder else shutil.copy2)(path, draft / name)
+        if (log := beside(path, "-wal")).exists():  # what a GIS has not yet written into the file
+            shutil.copyfile(log, draft / log.name)
+
+
+def _links_file(folder: Path, record: dict[str, Any]) -> Path:
+    return folder / f"links.{record['settings']['links']}"
+
+
+def _read_links(folder: Path, record: dict[str, Any], _: bool) -> Iterator[pa.RecordBatch]:
+    with _reading(_links_file(folder, record), record) as path:
+        yield from read_vectors(path, LINKS_LAYER)
+
+
+def _require_ledger(record: dict[str, Any], model: Model, carriers: Floats, column: str) -> None:
+    for name, entry in record["balance"].items():
+        found = model.weights(parse_name(name)) @ carriers
+        if not math.isclose(found, entry[column], rel_tol=1e-9):
+            raise ValueError(f"it does not give the {name} that run.json has")
 
 
 @contextmanager
 def _reading(path: Path, record: dict[str, Any]) -> Iterator[Path]:
     stored = _stored_record(path.parent)
-    if stored is not None and stored["run_id"] != record["run_id"]:
+    if stored is not None and stored.get("run_id") != record["run_id"]:
         raise InputError(f"{path.parent} was replaced by another run. Open the result again.")
     try:
         path.stat()
         yield path
-    except (OSError, RuntimeError, pa.ArrowException, json.JSONDecodeError) as error:
-        raise _damaged(path, str(error).splitlines()[0]) from None
+    except (OSError, RuntimeError, pa.ArrowException, *_MISFITS) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).splitlines()[0]
+        raise _damaged(path, cause, f": {run_command(record, path.parent)}") from None
 
 
-def _damaged(path: Path, cause: str) -> InputError:
-    return InputError(
-        f"{path} is missing or damaged ({cause}). Copy the whole result folder, or run again."
-    )
+def _damaged(path: Path, cause: str, command: str = ".") -> InputError:
+    remedy = f"Copy the whole result folder, or run again{command}"
+    return InputError(f"{path} is missing or damaged ({cause}). {remedy}")
 
 
 def _stored_record(folder: Path) -> dict[str, Any] | None:
@@ -168,13 +211,18 @@ def _write_cells(path: Path, cells: Cells) -> None:
     pq.write_table(table, library_path(path), _CELLS_IN_A_ROW_GROUP, use_dictionary=False)
 
 
-def _read_cells(folder: Path, record: dict[str, Any]) -> Cells:
-    with (
-        _reading(folder / "cells.parquet", record) as path,
-        pq.ParquetFile(library_path(path)) as file,
-    ):
-        column, row, *carriers = (floats_of(each.combine_chunks()) for each in file.read().columns)
-    return Cells(cell_keys(column.astype(np.int64), row.astype(np.int64)), np.array(carriers))
+def _read_cells(folder: Path, record: dict[str, Any], model: Model) -> Cells:
+    with _reading(folder / "cells.parquet", record) as path:
+        with pq.ParquetFile(library_path(path)) as file:
+            table = file.read()
+        names = ["column", "row", *(f"carrier_{n}" for n in range(len(model.carrier_sources)))]
+        column, row, *carriers = (floats_of(table[name].combine_chunks()) for name in names)
+        cells = Cells(cell_keys(column.astype(np.int64), row.astype(np.int64)), np.array(carriers))
+        _require_ledger(record, model, cells.values.sum(axis=1), "gridded")
+        in_window = Grid.from_record(record["grid"]).window.holds(cells.keys)
+        if not in_window.all() or (np.diff(cells.keys) <= 0).any():
+            raise ValueError("its cells are out of order, or not on the grid")
+    return cells
 
 
 def _write_json(path: Path, content: Any) -> None:

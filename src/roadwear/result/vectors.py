@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from itertools import chain
 from pathlib import Path
@@ -97,25 +97,19 @@ def write_geoparquet(path: Path, tables: Iterable[pa.RecordBatch], crs: str) -> 
         writer.write_table(pa.Table.from_batches(group))
 
 
-def read_vectors(path: Path, layer: str, columns: Sequence[str] | None) -> Iterator[pa.RecordBatch]:
+def read_vectors(path: Path, layer: str) -> Iterator[pa.RecordBatch]:
     """Yield batches of a file, or a folder of Parquet files, that this module wrote."""
     if path.suffix == ".parquet":
         for part in sorted(path.glob("*.parquet")) if path.is_dir() else [path]:
             with pq.ParquetFile(library_path(part)) as file:
                 for group in range(file.num_row_groups):
-                    yield from file.iter_batches(BATCH_LINKS, [group], columns)
+                    yield from file.iter_batches(BATCH_LINKS, [group])
         return
     import pyogrio
 
-    with pyogrio.open_arrow(
-        library_path(path),
-        layer,
-        columns=None if columns is None else [name for name in columns if name != "geometry"],
-        read_geometry=columns is None or "geometry" in columns,
-        batch_size=BATCH_LINKS,
-        use_pyarrow=True,
-    ) as (meta, batches):
+    address = library_path(path)
+    with pyogrio.open_arrow(address, layer, batch_size=BATCH_LINKS, use_pyarrow=True) as opened:
+        meta, batches = opened
         for batch in batches:
             names = ["geometry" if n == meta["geometry_name"] else n for n in batch.schema.names]
-            plain = pa.record_batch([getattr(c, "storage", c) for c in batch.columns], names)
-            yield plain if columns is None else plain.select(columns)
+            yield pa.record_batch([getattr(c, "storage", c) for c in batch.columns], names)
