@@ -1,5 +1,7 @@
 """Each kind of grid, against check values from its definition."""
 
+import re
+
 import netCDF4
 import numpy as np
 import pyproj
@@ -125,3 +127,50 @@ def test_cell_area_is_the_area_on_the_ground(grid):
 def test_bad_grids(grid, extent, message):
     with pytest.raises(rw.InputError, match=message):
         resolve_grid(grid, extent)
+
+
+def griddesc(folder, projection, corner="0 0", cells="30000 30000 199 199"):
+    (folder / "GRIDDESC").write_text(f"' '\n'P'\n{projection}\n' '\n'G'\n'P' {corner} {cells} 1\n")
+    return folder / "GRIDDESC"
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_polar_griddesc_is_measured_from_the_pole(tmp_path, sign):
+    # Snyder (1987), equations 21-5 to 21-11, on the models' sphere and true at 76°.
+    radius_m = 6_370_000 * (1 + np.sin(np.radians(76))) * np.tan(np.radians(45 - 64.18 / 2))
+    turn = np.radians(-51.72 + 68)
+    x, y = radius_m * np.sin(turn), -sign * radius_m * np.cos(turn)
+    south = -4_526_051 if sign > 0 else 0
+    path = griddesc(tmp_path, f"6 {sign} {76 * sign} -68 -68 {76 * sign}", f"-2985000 {south}")
+    cell = np.argwhere(cell_of(-51.72, 64.18 * sign, path).values).tolist()
+    assert cell == [[(y - south) // 30_000, (x + 2_985_000) // 30_000]]
+    assert sign < 0 or cell[0][0] + 1 == 59  # the row, from 1, in which the I/O API has Nuuk
+
+
+@pytest.mark.parametrize(
+    ("projection", "mended", "place"),
+    [
+        ("2 30 60 -100 -90 40", "2 30 60 -100 -100 40", (-90, 40)),
+        ("7 0 0 10 10 5", "7 0 0 10 10 0", (10, 5)),
+        ("5 32 0 0 500000 1000", "5 32 0 0 0 0", (9, 1000 / 0.9996 / 110_574.3)),
+    ],
+)
+def test_an_offset_that_tools_disagree_on_is_refused_with_a_way_out(
+    tmp_path, projection, mended, place
+):
+    with pytest.raises(rw.InputError, match="could be in two places") as caught:
+        resolve_grid(griddesc(tmp_path, projection, corner="-15000 -15000"))
+    corner = " ".join(re.findall(r"ORIG to (-?[\d]+\.\d+)", str(caught.value)))
+    lon, lat = lonlat_of_centres(resolve_grid(griddesc(tmp_path, mended, corner)))
+    assert (lon[0, 0], lat[0, 0]) == pytest.approx(place, abs=1e-6)
+
+
+def test_a_polar_result_of_0_1_0_is_not_exported_to_the_wrong_cells(tmp_path):
+    path = griddesc(tmp_path, "6 1 76 -68 -68 76", "-2985000 -4526051")
+    rw.run(links([(-51.72, 64.18), (-51.719, 64.18)]), grid=path, output=tmp_path / "out")
+    hour = {"start": "2024-01-01", "end": "2024-01-01T01", "timezone": "UTC"}
+    rw.open_result(tmp_path / "out").export("cmaq", tmp_path / "right", **hour)
+    record = tmp_path / "out" / "run.json"
+    record.write_text(record.read_text().replace("+y_0=0.0", "+y_0=1541042.5"))
+    with pytest.raises(rw.InputError, match=r"from the pole\. Run again"):
+        rw.open_result(tmp_path / "out").export("cmaq", tmp_path / "wrong", **hour)

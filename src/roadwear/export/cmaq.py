@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from roadwear.arrays import Floats
+from roadwear.errors import InputError
 from roadwear.export.gridded import HOUR_S, Gridded, grid_by_hour, hourly_receipt
 from roadwear.export.netcdf3 import open_netcdf
 from roadwear.export.receipt import Receipt
@@ -24,6 +25,7 @@ from roadwear.export.species import (
 )
 from roadwear.export.timing import open_timing
 from roadwear.files import new_folder
+from roadwear.gridding.griddesc import is_misplaced
 from roadwear.result.data import ResultData
 from roadwear.settings.export import ExportSettings
 from roadwear.temporal.clock import moment_of
@@ -53,6 +55,11 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
     described = grid.attributes.get("griddesc")
     whole = described and (described["NROWS"], described["NCOLS"])
     needs = domain_need(result, whole, "a grid from a GRIDDESC file", "GRIDDESC:NAME")
+    if described and is_misplaced(grid):
+        raise InputError(
+            f"The cells of this result are not where CMAQ has those of {grid.name}: roadwear 0.1.0 "
+            f"did not measure polar grids from the pole. Run again: {result.run_command()}"
+        )
     require_run(result, "cmaq", needs | links_need(result))
     assert described is not None
     timing = open_timing(result, settings, spare_hours=1)
