@@ -1,5 +1,6 @@
 """Hourly fluxes, as xarray, CDO, GDAL and the CF checker read them."""
 
+import shlex
 import tracemalloc
 
 import numpy as np
@@ -158,3 +159,25 @@ def test_a_grid_without_traffic_is_all_zero(tmp_path, options):
     frame = links([(10.01, 50.05), (10.02, 50.05)], [(11.05, 50.05), (11.06, 50.05)], aadt=[9, 0])
     result = rw.run(frame if options else frame[1:], **options)
     assert list(hourly_kg(result, tmp_path, **DAY)) == [0] * 24
+
+
+@pytest.mark.parametrize(
+    "options", [[], ["--extent", "9,49,11,51"], ["--grid", "EPSG:4326:0.01"]], ids=str
+)
+def test_a_cropped_lon_lat_grid_draws_a_warning_whose_remedy_works(tmp_path, options):
+    stub().to_file(tmp_path / "roads.gpkg")
+    folder = tmp_path / "out"
+    cli("run", tmp_path / "roads.gpkg", "-o", folder, "--pollutants", "PM10_tyre", *options)
+    words = ["export", folder, "hourly", "-o", tmp_path / "h.nc", "--overwrite", *DAY_FLAGS]
+    (warning,) = cli(*words).stderr.splitlines()
+    assert "HEMCO" in warning
+    assert cli(*shlex.split(warning.partition("Run again: roadwear")[2])).exit_code == 0
+    done = cli(*words)
+    assert done.exit_code == 0 and not done.stderr
+
+
+def test_a_projected_grid_draws_no_such_warning(town, tmp_path):
+    assert (
+        "HEMCO"
+        not in cli("export", town.folder, "hourly", "-o", tmp_path / "h.nc", *DAY_FLAGS).output
+    )

@@ -19,6 +19,7 @@ from roadwear.export.timing import open_timing
 from roadwear.files import new_file
 from roadwear.gridding.cf import ON_GRID
 from roadwear.gridding.chunks import chunk_shape
+from roadwear.gridding.definitions import named_grids, resolve_grid
 from roadwear.gridding.netcdf import add_grid
 from roadwear.names import MASS, NUMBER, Name
 from roadwear.paths import library_path
@@ -37,6 +38,8 @@ _SUBSTANCES = {
 _VALUES_IN_A_CHUNK, _MOST_HOURS_IN_A_CHUNK = 2**17, 168
 # Measured on compressed files: the bytes that an occupied cell and any cell take in an hour.
 _OCCUPIED_BYTES, _EMPTY_BYTES = 4.2, 0.006
+_GLOBE, _OUTWARD = (-180, -90, 180, 90), np.array([-1, -1, 1, 1])  # west, south, east, north
+_MARGIN_DEGREES = 10  # twice the largest cells of GEOS-Chem
 
 
 class _Tile(NamedTuple):
@@ -67,7 +70,28 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
         except OSError as error:  # HDF5's own words run over several lines
             raise OSError(error.errno, os.strerror(error.errno or errno.EIO)) from error
     weights = {name.row_label: result.model.weights(name) for name in names}
-    return hourly_receipt(Receipt(settings.output, {}), timing, weights, written)
+    receipt = Receipt(settings.output, {}, warnings=_cropped_warnings(result))
+    return hourly_receipt(receipt, timing, weights, written)
+
+
+def _cropped_warnings(result: ResultData) -> list[str]:
+    """Warn of a file that does not reach well beyond the roads, or to the edge of its grid."""
+    grid = result.grid_definition
+    if not grid.is_geographic:  # HEMCO refuses these
+        return []
+    roads = grid.covering(result.cells.window()).bounds
+    wanted = np.add(roads, _MARGIN_DEGREES * _OUTWARD)
+    is_named = result.record["settings"]["grid"].lower() in named_grids()
+    whole = resolve_grid(result.record["settings"]["grid"]).bounds if is_named else _GLOBE
+    wanted = np.minimum(wanted * _OUTWARD, whole * _OUTWARD)
+    if (grid.bounds * _OUTWARD >= wanted - 1e-6).all():
+        return []
+    changes = {"extent": "full"} if is_named else {"grid": "EPSG:4326:0.1", "extent": _GLOBE}
+    return [
+        "This grid ends close to the roads. HEMCO (GEOS-Chem) then emits many times the file's "
+        "mass, up to 37 times in trials, and says nothing; other models that regrid may too. For "
+        f"those, export from a wider grid. Run again: {result.run_command(**changes)}"
+    ]
 
 
 def _define(
