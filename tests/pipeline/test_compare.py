@@ -169,3 +169,33 @@ def test_settings_that_cause_a_change_are_named(tmp_path):
 def test_a_taken_output_is_refused_before_the_results_are_read(tmp_path):
     (tmp_path / "compare.json").write_text("{}")
     assert "--overwrite" in cli("compare", "absent", "absent", "-o", tmp_path).stderr
+
+
+@pytest.mark.parametrize(
+    ("option", "text", "note"),
+    [
+        (
+            "factors",
+            "parameter,source,vehicle,item,value\ncontent,brake,car,Cu,{}000",
+            "Factors that differ: content brake car Cu from 3000 to 4000.",
+        ),
+        ("fleet", "vehicle,share\ncar,{}\nlcv,1", "class car from 0.75 to 0.8"),
+        (
+            "scale_to",
+            "species,size,source,value,unit\nPM,PM10,road,{}0,kg",
+            "Reported totals that differ: 1A3bvii PM10 from 30 to 40.",
+        ),
+        (
+            "scenario",
+            '[[measure]]\nkind = "traffic_growth"\npercent = {}',
+            "Measures that differ: measure 1 percent from 3 to 4.",
+        ),
+    ],
+)
+def test_a_file_that_was_edited_between_the_runs_is_named(tmp_path, option, text, note):
+    path = tmp_path / ("own.toml" if option == "scenario" else "own.csv")
+    for number in (3, 4):
+        path.write_text(text.format(number))
+        result = rw.run(streets(1), output=tmp_path / str(number), report=False, **{option: path})
+    assert note in str(rw.compare(tmp_path / "3", tmp_path / "4"))
+    assert "differ" not in str(rw.compare(result, tmp_path / "4"))

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import product
-from pathlib import PureWindowsPath
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,16 +21,6 @@ ROUNDING = 1e-11
 SHIFT_M = 1e-3
 # Runs with unlike carriers are subtracted name by name, as long as that takes little memory.
 _MOST_NAMES_AS_CARRIERS = 32
-_METHOD_SETTINGS = (
-    "factors",
-    "fleet",
-    "year",
-    "scale_to",
-    "scenario",
-    "studded_multiplier",
-    "hdv_speed_cap_kmh",
-    "defaults",
-)
 
 
 class Change(NamedTuple):
@@ -187,45 +176,3 @@ def _described(grid: Grid) -> str:
         f"{grid.name} has cells of {grid.cell_width:g} × {grid.cell_height:g} in "
         f"{crs_label(grid.crs)} from ({grid.origin_x:.10g}, {grid.origin_y:.10g})"
     )
-
-
-def _setting_note(key: str, old: Any, new: Any) -> str:
-    """Say how a setting differs. Files keep their folders only if nothing else tells them apart."""
-    words = [_setting_words(value) for value in (old, new)]
-    if isinstance(old or new, str):
-        short = [PureWindowsPath(each).name for each in words]
-        words = short if short[0] != short[1] else words
-    return f"{key.replace('_', ' ').capitalize()}: {words[0]} before, {words[1]} after."
-
-
-def _setting_words(value: Any) -> str:
-    if isinstance(value, dict):
-        return (
-            " and ".join(f"{key}={_setting_words(each)}" for key, each in value.items()) or "none"
-        )
-    return "none" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
-
-
-def method_remarks(
-    before: ResultData, after: ResultData, names: Sequence[Name]
-) -> tuple[list[str], list[str]]:
-    """Say what else than traffic differs between the runs: as notes, and as warnings."""
-    old, new = before.record["settings"], after.record["settings"]
-    notes = [
-        _setting_note(key, old.get(key), new.get(key))
-        for key in _METHOD_SETTINGS
-        if old.get(key) != new.get(key)
-    ]
-    warnings = []
-    if before.record["days"] != after.record["days"]:
-        warnings.append("One run is of a leap year, which alone adds 0.3 % to it.")
-    uneven = [n for n in names if before.model.sources_of(n) != after.model.sources_of(n)]
-    if uneven:
-        warnings.append(
-            f"The runs estimate different sources of {listing(uneven, 6)}, so part of the change "
-            "in those sums is one of method. Compare them source by source."
-        )
-    for side, data in (("first", before), ("second", after)):
-        if rejected := data.record["links"]["rejected"]:
-            warnings.append(f"Rows that the {side} run left out as invalid: {rejected:,}.")
-    return notes, warnings

@@ -12,11 +12,11 @@ from roadwear.analysis.changes import (
     Change,
     cell_changes,
     difference,
-    method_remarks,
     shared_names,
     total_changes,
 )
 from roadwear.analysis.link_changes import LinkChanges, link_changes
+from roadwear.analysis.method_changes import method_remarks
 from roadwear.errors import InputError, issue_warnings
 from roadwear.files import check_folder, is_one_of, is_someone_elses, new_folder
 from roadwear.gridding.cf import Field, file_attributes

@@ -1,0 +1,116 @@
+"""What else than their traffic differs between two results."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import PureWindowsPath
+from typing import Any
+
+from roadwear.errors import listing
+from roadwear.names import Name
+from roadwear.result.data import ResultData
+
+_METHOD_SETTINGS = (
+    "factors",
+    "fleet",
+    "year",
+    "scale_to",
+    "scenario",
+    "studded_multiplier",
+    "hdv_speed_cap_kmh",
+    "defaults",
+)
+_MOST_LISTED = 5
+
+
+def _setting_note(key: str, old: Any, new: Any) -> str:
+    """Say how a setting differs. Files keep their folders only if nothing else tells them apart."""
+    words = [_setting_words(value) for value in (old, new)]
+    if isinstance(old or new, str):
+        short = [PureWindowsPath(each).name for each in words]
+        words = short if short[0] != short[1] else words
+    return f"{key.replace('_', ' ').capitalize()}: {words[0]} before, {words[1]} after."
+
+
+def _setting_words(value: Any) -> str:
+    if isinstance(value, dict):
+        return (
+            " and ".join(f"{key}={_setting_words(each)}" for key, each in value.items()) or "none"
+        )
+    return "none" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _factors(data: ResultData) -> dict[str, Any]:
+    rows = (row for row in data.model.factors.rows if not math.isnan(row.value))
+    return {" ".join(filter(None, row[:4])): row.value for row in rows}
+
+
+def _fleet(data: ResultData) -> dict[str, Any]:
+    fleet = data.model.fleet
+    classes = {f"class {name}": share for name, share in fleet.class_shares.items()}
+    return classes | fleet.type_shares
+
+
+def _reported(data: ResultData) -> dict[str, Any]:
+    rows = data.record.get("scaling", {}).get("ratios", [])
+    return {f"{row['nfr']} {row['name']}": row["reported"] for row in rows}
+
+
+def _measures(data: ResultData) -> dict[str, Any]:
+    files = {PureWindowsPath(each["path"]).name: each["sha256"] for each in data.record["inputs"]}
+    found: dict[str, Any] = {}
+    for number, measure in enumerate(data.record.get("scenario", {}).get("measures", []), 1):
+        written = {
+            key: each for key, each in measure.items() if key not in ("text", "links_changed")
+        }
+        if checksum := files.get(PureWindowsPath(measure.get("zone", "")).name):
+            written["zone's checksum"] = checksum[:8]
+        found |= {f"measure {number} {key}": value for key, value in written.items()}
+    return found
+
+
+# By setting: the heading, and what the result stored of the file that it names.
+_CONTENTS = {
+    "factors": ("Factors", _factors),
+    "fleet": ("Shares of the fleet", _fleet),
+    "scale_to": ("Reported totals", _reported),
+    "scenario": ("Measures", _measures),
+}
+
+
+def _content_note(label: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    changes = [
+        f"{key} from {_setting_words(old.get(key))} to {_setting_words(new.get(key))}"
+        for key in {**old, **new}
+        if old.get(key) != new.get(key)
+    ]
+    return [f"{label} that differ: {listing(changes, _MOST_LISTED)}."] if changes else []
+
+
+def method_remarks(
+    before: ResultData, after: ResultData, names: Sequence[Name]
+) -> tuple[list[str], list[str]]:
+    """Say what else than traffic differs between the runs: as notes, and as warnings."""
+    old, new = before.record["settings"], after.record["settings"]
+    notes = [
+        _setting_note(key, old.get(key), new.get(key))
+        for key in _METHOD_SETTINGS
+        if old.get(key) != new.get(key)
+    ]
+    # A file keeps its name when it is edited, and so does a packaged set when it is corrected.
+    for key, (label, content_of) in _CONTENTS.items():
+        are_files = all(PureWindowsPath(each.get(key) or "").suffix for each in (old, new))
+        if are_files or old.get(key) == new.get(key):
+            notes += _content_note(label, content_of(before), content_of(after))
+    warnings = []
+    if before.record["days"] != after.record["days"]:
+        warnings.append("One run is of a leap year, which alone adds 0.3 % to it.")
+    uneven = [n for n in names if before.model.sources_of(n) != after.model.sources_of(n)]
+    if uneven:
+        warnings.append(
+            f"The runs estimate different sources of {listing(uneven, 6)}, so part of the change "
+            "in those sums is one of method. Compare them source by source."
+        )
+    for side, data in (("first", before), ("second", after)):
+        if rejected := data.record["links"]["rejected"]:
+            warnings.append(f"Rows that the {side} run left out as invalid: {rejected:,}.")
+    return notes, warnings
