@@ -1,9 +1,13 @@
 """`inspect` proposes columns and units, finds what is wrong, and writes a config that runs."""
 
+import shutil
 import tomllib
+from datetime import date
+from pathlib import Path
 
+import pandas as pd
 import pytest
-from support import KILOMETRE, WORLD_GRID, cli, links, streets, total
+from support import KILOMETRE, ROOT, WORLD_GRID, cli, links, streets, total
 
 import roadwear as rw
 from roadwear.pipeline.inspect import inspect_network
@@ -249,3 +253,27 @@ def test_the_config_never_replaces_part_of_the_network(tmp_path):
 def test_small_values_under_a_name_that_says_percent(values, unit):
     found = inspect_network(bare({"IMD": FLOWS, "% pesados": values}))
     assert found.options["columns"]["hdv_share"] == f"% pesados:{unit}"
+
+
+def test_a_config_keeps_all_its_keys_in_another_folder(tmp_path, monkeypatch):
+    stored = ROOT / "tests" / "compatibility" / "stored" / "1"
+    monkeypatch.chdir(shutil.copytree(stored, tmp_path / "study"))
+    with Path("study.toml").open("a") as file:
+        file.write('start = 2024-03-01\nholidays = "days.csv"\nadd_to = ["~/own", "own"]\n')
+        file.write('profile = "mistyped"\n[prepare]\ncounts = "counts.csv"\n')
+        file.write('[prepare.count_columns]\n"aadt" = "counts.csv"\n')
+    assert cli("inspect", "--config", "study.toml", "-o", "../new/run.toml").exit_code == 0
+    found = rw.inspect_network(config="study.toml")
+    for result in (rw.run(config="../new/run.toml"), rw.run("roads.csv", **found.options)):
+        pd.testing.assert_frame_equal(result.totals, rw.open_result("result").totals, rtol=1e-9)
+        assert result.grid.PM10.shape == (2, 3) and "uncertainty" in result.record
+    written = tomllib.loads(Path("../new/run.toml").read_text())
+    assert written["export"] == {
+        "timezone": "Europe/Berlin",
+        "start": date(2024, 3, 1),
+        "holidays": "../study/days.csv",
+        "add_to": ["~/own", "../study/own"],
+        "profile": "mistyped",
+    }
+    counts = {"counts": "../study/counts.csv", "count_columns": {"aadt": "counts.csv"}}
+    assert written["prepare"] == counts

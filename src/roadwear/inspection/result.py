@@ -1,11 +1,14 @@
 """What `inspect` found, as text to read and as a config to start from."""
 
+import dataclasses
 import json
 import os
 import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import tomli_w
 
 from roadwear.errors import counted, listing, one_line
 from roadwear.gridding.crs import crs_label, crs_of
@@ -39,6 +42,9 @@ class Inspection(Printable):
     faults: list[str]  # these stop a run
     warnings: list[str]
     options: dict[str, Any]
+    tables: dict[str, dict[str, Any]] = dataclasses.field(
+        default_factory=dict
+    )  # of a config, as [export]
 
     def __repr__(self) -> str:
         lines = [self.label, *aligned(self._facts(), left=2)]
@@ -65,15 +71,12 @@ class Inspection(Printable):
         paths = [_relative(path, folder) for path in network]
         lines = ["# Proposed by `roadwear inspect`. Read each line against the data's own notes."]
         lines += [f"network = {_toml(paths[0] if len(paths) == 1 else paths)}"] * bool(paths)
-        for key, value in self.options.items():
-            if not isinstance(value, dict):
-                lines.append(
-                    f"{key} = {_toml(_relative(value, folder) if key == 'join' else value)}"
-                )
+        plain = {key: each for key, each in self.options.items() if not isinstance(each, dict)}
+        lines += [f"{key} = {_toml(value)}" for key, value in _from(folder, plain).items()]
         if not self.crs:
             lines += _comment(f"NEEDED: {self._crs_wanted()}")
             lines.append(f"# crs = {_toml((self.possible_crs or ['EPSG:...'])[0])}")
-        lines.append('# grid = "eea:1000"')
+        lines += ['# grid = "eea:1000"'] * ("grid" not in self.options)
         if periods := self.options.get("periods"):
             lines += ["", "[periods]  # local hours; CHECK them, as no file states them"]
             lines += [f'{name} = "{start}-{end}"' for name, (start, end) in periods.items()]
@@ -87,6 +90,7 @@ class Inspection(Printable):
         lines += [f"{key} = {_toml(v)}" for key, v in self.options.get("defaults", {}).items()]
         for field in self.missing:
             lines += [*_comment(f"NEEDED: {self._field_wanted(field)}"), f"# {field} = "]
+        lines += ["", tomli_w.dumps(_from(folder, self.tables)).strip()] * bool(self.tables)
         return "\n".join(lines) + "\n"
 
     def _facts(self) -> list[list[str]]:
@@ -124,6 +128,15 @@ class Inspection(Printable):
         suited = self.missing[field]
         hint = f" By its values it could be {listing(suited, 8)}." if suited else ""
         return f"No column is named like {field} ({meaning}).{hint} Map one, or give a default."
+
+
+def _from(folder: Path, value: Any) -> Any:
+    """Write all paths in a value as they are from `folder`."""
+    if isinstance(value, dict):
+        return {key: _from(folder, each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_from(folder, each) for each in value]
+    return _relative(value, folder) if isinstance(value, Path) else value
 
 
 def _relative(path: Path, folder: Path) -> str:

@@ -1,7 +1,7 @@
 """`inspect`: what a network holds, what is wrong with it, and a config to start from."""
 
 from collections.abc import Sequence
-from pathlib import Path
+from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
 from roadwear.files import check_file, new_file
@@ -11,6 +11,7 @@ from roadwear.network.vector_files import companions
 from roadwear.paths import StrPath, user_path
 from roadwear.pipeline.method import resolve_model
 from roadwear.settings.network import NetworkOptions
+from roadwear.settings.rewriting import keys_beyond_network
 from roadwear.settings.run import run_settings
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ def inspect_network(
 ) -> Inspection:
     """Describe a network, propose a column for each field, and check the rows as a run would.
 
-    What `options` or the run's `config` say about the network stands. With `output`, write a TOML
+    What `options` or the run's `config` say stands. With `output`, write a TOML
     config. Print the result to read it; its `options` are keywords for `run`.
     """
     frame = network if hasattr(network, "columns") else None
@@ -38,9 +39,12 @@ def inspect_network(
         check_file(output, overwrite, inputs)
     model, _ = resolve_model(settings)
     found = inspect(settings.network if frame is None else frame, settings.choices(), model)
+    if config is not None:
+        others, tables = keys_beyond_network(user_path(config))
+        found = replace(found, options=found.options | others, tables=tables)
     if output is not None:
         paths = list(settings.network) if frame is None else []
         inputs += [each for path in paths for each in companions(path)]
         with new_file(output, overwrite, inputs) as draft:
-            draft.write_text(found.config_text(paths, Path(output).parent), "utf-8")
+            draft.write_text(found.config_text(paths, output.parent), "utf-8")
     return found
