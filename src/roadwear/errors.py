@@ -2,7 +2,8 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class RoadwearError(Exception):
@@ -11,6 +12,13 @@ class RoadwearError(Exception):
 
 class InputError(RoadwearError, ValueError):
     """The user's input is at fault. The message gives what, where and the remedy."""
+
+
+class SeveralLayersError(InputError):
+    """A file has several layers or sheets. See `layer_chosen_by`."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} Save the one that you mean as a file of its own."
 
 
 class BalanceError(RoadwearError):
@@ -25,6 +33,15 @@ def issue_warnings(texts: Iterable[str]) -> None:
     """Issue warnings from a public function, so that they point at the line that called it."""
     for text in texts:
         warnings.warn(text, RoadwearWarning, stacklevel=3)
+
+
+@contextmanager
+def layer_chosen_by(option: str) -> Iterator[None]:
+    """Name the option that picks a layer or a sheet of the file that the block reads."""
+    try:
+        yield
+    except SeveralLayersError as error:
+        raise InputError(f"{error.args[0]} Choose one with {option}.") from None
 
 
 def flag_of(key: str) -> str:

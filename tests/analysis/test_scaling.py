@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import shapely
-from support import TOWN, cli, links, shared, streets, total
+from support import KILOMETRE, TOWN, WORLD_GRID, cli, links, shared, streets, total
 
 import roadwear as rw
 from roadwear.analysis.reported import read_reported
@@ -191,6 +191,11 @@ def test_the_output_of_inventory_is_shared_over_the_network(tmp_path, factors, p
     totals, plain = scaled(tmp_path / "totals.csv"), scaled(None)
     assert len(reported) > 50
     pd.testing.assert_series_equal(by_code(totals), reported, rtol=1e-9, atol=0)
+    given, found = (
+        each[each.source.isin(code_of)].groupby(["source", "species", "size"]).value.sum()
+        for each in (pd.read_csv(tmp_path / "totals.csv", na_values="NE"), totals)
+    )
+    pd.testing.assert_series_equal(found, given, rtol=1e-9, atol=0)
     is_burnt = plain.source.isin(["fuel", "oil"])
     pd.testing.assert_frame_equal(totals[is_burnt], plain[is_burnt])
     in_annex = [("1A3bvi", "PM", "PM2_5"), ("1A3bvi", "Cu", "TSP"), ("1A3bvii", "PM", "PM10")]
@@ -225,5 +230,58 @@ def test_a_sum_that_lacks_a_source_is_not_shared_over_both(tmp_path):
     with pytest.warns(rw.RoadwearWarning, match="no figure for Zn_TSP_tyre, so"):
         result = rw.run(TOWN, scale_to=inventory(tmp_path, rows), pollutants="TSP,Zn,Sn", year=2020)
     assert total(result, "Zn_TSP_tyre") == pytest.approx(7434e-6 * total(result, "TSP_tyre"))
+    assert total(result, "Zn_TSP_brake") == pytest.approx(9)
     assert total(result, "Sn_TSP") == pytest.approx(9)  # the Guidebook has none in tyres either
     assert result.record["scaling"]["source"] == "totals.csv"  # which names no year
+
+
+def test_tyre_and_brake_are_scaled_apart_where_the_file_has_them(tmp_path):
+    path = inventory(tmp_path, "PM,PM10,tyre,car,28,kg PM,PM10,brake,car,57.4,kg")
+    plain, result = (
+        rw.run(streets(1), scale_to=each, pollutants="PM10,Cu_PM10") for each in (None, path)
+    )
+    assert total(result, "PM10_tyre") == pytest.approx(28)
+    assert total(result, "PM10_brake") == pytest.approx(57.4)
+    assert total(result, "Cu_PM10") == pytest.approx(28 * 174e-6 + 57.4 * 51_112e-6)
+    ratios = {
+        row["name"]: row["ratio"] for row in result.record["scaling"]["ratios"] if row["reported"]
+    }
+    assert ratios["PM10_tyre"] == pytest.approx(28 / total(plain, "PM10_tyre"))
+    assert ratios["PM10"] == pytest.approx(85.4 / of_code(plain, "PM10"))
+
+
+def test_a_species_with_both_kinds_of_rows_is_scaled_by_its_sums(tmp_path):
+    rows = "PM,PM10,tyre,car,28,kg PM,PM10,brake,car,57,kg PM,PM2_5,tyre_brake,car,40,kg"
+    with pytest.warns(rw.RoadwearWarning, match="so only sums are used"):
+        result = rw.run(streets(1), scale_to=inventory(tmp_path, rows))
+    assert (of_code(result, "PM10"), of_code(result, "PM2_5")) == pytest.approx((85, 40))
+
+
+def exported_nfr(result, path):
+    assert "are scaled to" in result.export("nfr", path, overwrite=True)
+    rows = pd.read_csv(path, keep_default_na=False, dtype=str)
+    return rows.Notes.str.contains("scaled to").tolist(), rows[
+        "Other activity (specified)"
+    ].tolist()
+
+
+def test_scaled_emissions_never_stand_beside_the_networks_mileage(tmp_path):
+    activity = pd.DataFrame({"vehicle": ["car"], "vehicle_km": [4e6], "speed_kmh": [50]})
+    rw.inventory(activity, nfr=tmp_path / "national.csv")
+    path = tmp_path / "nfr.csv"
+    result = rw.run(links(KILOMETRE), grid=WORLD_GRID, scale_to=tmp_path / "national.csv")
+    assert exported_nfr(result, path) == ([True, True], ["4.0", "4.0"])
+
+    (tmp_path / "ban.toml").write_text("[[measure]]\nkind = 'heavy_ban'")
+    result = rw.run(streets(1), scale_to=tmp_path / "national.csv", scenario=tmp_path / "ban.toml")
+    assert exported_nfr(result, path) == ([True, True], ["NE", "NE"])
+
+    road_alone = inventory(tmp_path, "PM,PM10,road,car,50,kg")
+    result = rw.run(links(KILOMETRE), grid=WORLD_GRID, scale_to=road_alone)
+    scaled, (own, road) = exported_nfr(result, path)
+    assert scaled == [False, True] and float(own) == pytest.approx(3.65) and road == "NE"
+
+
+def test_the_mileage_of_a_real_workbook():
+    reported = read_reported(shared("data/belgium/AnnexI_BEF_2022.xlsx"), 2017)
+    assert reported.vehicle_km == pytest.approx({"1A3bvi": 66_071.85e6, "1A3bvii": 66_071.85e6})

@@ -59,6 +59,7 @@ def read_activity(source: "Path | pd.DataFrame", factors: FactorSet) -> Activity
         table = _as_table(source)
     if not len(table):
         raise InputError(f"{table.path} has no rows. Give a vehicle and its vehicle_km on each.")
+    table.only_value("country", "Keep the rows of one country.")
     scopes, scope = _vehicles(table, factors)
     burnt_kg = {
         source: _amounts(table, column) * 1000

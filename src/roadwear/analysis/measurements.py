@@ -1,5 +1,6 @@
 """A file of roadside measurements, and the hours of it that can be used."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +30,7 @@ class Measurements:
     d_nox: Floats
     d_pm: dict[str, Floats]  # PM10, and if measured PM1 and PM10-PM1
     warnings: list[str]
+    notes: Sequence[str] = ()
 
     def sift(self, size: str, min_nox: float) -> tuple[Bools, dict[str, int]]:
         """Return the usable hours, and how many are dropped for each reason, the first counting."""
@@ -73,7 +75,8 @@ def read_measurements(path: StrPath) -> Measurements:
         d_pm["PM1"] = difference("d_pm1")
         d_pm["PM10-PM1"] = d_pm["PM10"] - d_pm["PM1"]
     day = times.clock.astype("datetime64[D]").astype(np.int64)
-    return Measurements(day, ldv, hdv, difference("d_nox"), d_pm, warnings)
+    notes = table.unused_note([*REQUIRED, "d_pm1"])
+    return Measurements(day, ldv, hdv, difference("d_nox"), d_pm, warnings, notes)
 
 
 def _column(

@@ -3,12 +3,13 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from itertools import compress, pairwise
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from roadwear.arrays import Bools, Floats
+from roadwear.emissions.totals import known_sum
 from roadwear.errors import InputError, listing
 from roadwear.files import require_file
 from roadwear.names import (
@@ -26,6 +27,7 @@ from roadwear.names import (
 )
 from roadwear.paths import StrPath
 from roadwear.tables.encoding import read_text
+from roadwear.tables.numbers import to_numbers
 from roadwear.tables.reading import Table, read_table
 from roadwear.tables.workbook import WORKBOOK_SUFFIXES, open_workbook
 
@@ -44,6 +46,8 @@ _ANNEX_NAMES = {
 }
 _INVENTORY_COLUMNS = ("species", "size", "source", "value", "unit")
 _CODE_COLUMNS = ("NFR Code", "NFR")
+_ACTIVITY_COLUMNS = ("Other activity (specified)", "Other Activity Units")
+_MILLION_KM = re.compile(r"(mileage)?(106|million|mio)(vehicle|veh|v)?km")  # as in "10^6 km"
 _WHAT = "reported totals"
 
 Totals = dict[str, dict[tuple[str, str], float]]
@@ -56,7 +60,9 @@ class Reported:
     label: str
     year: int | None
     totals: Totals
-    blank: frozenset[Name]  # the sources that have rows, but no figure in any of them
+    by_source: dict[Name, float]  # where the file has sources; NaN for rows without any figure
+    vehicle_km: dict[str, float]  # by code, where the file states it
+    notes: list[str]
 
 
 def read_reported(path: StrPath, year: int | None) -> Reported:
@@ -78,14 +84,19 @@ def read_reported(path: StrPath, year: int | None) -> Reported:
         table.refuse(~(years % 1 == 0), "year", "is not a year", "Write the year in each row.")
         stated = _chosen_year(path, sorted(set(map(int, years))), stated or year)
         table = _rows(table, years == stated)
-    totals, blank = (_annex(table, code_column, sheet), set()) if code_column else _inventory(table)
+    if code_column:
+        by_source, notes = dict[Name, float](), list[str]()
+        totals, vehicle_km = _annex(table, code_column, sheet)
+    else:
+        totals, by_source = _inventory(table)
+        vehicle_km, notes = {}, table.unused_note([*_INVENTORY_COLUMNS, "vehicle", "year"])
     label = path.name if stated is None else f"{path.name} ({stated})"
     if not any(totals.values()):
         raise InputError(
             f"{label} has no figure for {' or '.join(SOURCES_OF_CODE)}, which are tyre, brake and "
             "road wear. Choose another file or --year."
         )
-    return Reported(label, stated, totals, frozenset(blank))
+    return Reported(label, stated, totals, by_source, vehicle_km, notes)
 
 
 def _sheets_by_year(path: Path) -> dict[int, str | None]:
@@ -154,7 +165,7 @@ def _known(table: Table, column: str, valid: dict[str, str]) -> list[str]:
     return words
 
 
-def _inventory(table: Table) -> tuple[Totals, set[Name]]:
+def _inventory(table: Table) -> tuple[Totals, dict[Name, float]]:
     species, sizes, sources = (
         _known(table, column, {word.lower(): word for word in valid})
         for column, valid in (
@@ -170,10 +181,12 @@ def _inventory(table: Table) -> tuple[Totals, set[Name]]:
     _refuse_repeated_rows(table)
 
     totals: Totals = {code: defaultdict(float) for code in SOURCES_OF_CODE}
+    amounts: dict[Name, list[float]] = defaultdict(list)
     covered: dict[tuple[str, str], set[str]] = defaultdict(set)
     pairs = zip(species, sizes, strict=True)
     for pair, source, value in zip(pairs, sources, values * worth, strict=True):
         covered[pair].add(source)
+        amounts[Name(*pair, source)].append(float(value))
         for code, members in SOURCES_OF_CODE.items():
             if source.partition("_")[0] in members and not np.isnan(value):
                 totals[code][pair] += float(value)
@@ -184,9 +197,8 @@ def _inventory(table: Table) -> tuple[Totals, set[Name]]:
                 f"{table.path}: {kind} in {size} has the sources {listing(own)}, but 1A3bvi is "
                 "tyre and brake wear together. Give rows for both, or for tyre_brake alone."
             )
-    names = list(map(Name, species, sizes, sources))
-    blank = set(names) - set(compress(names, ~np.isnan(values)))
-    return {code: dict(amounts) for code, amounts in totals.items()}, blank
+    by_source = {name: known_sum(each) for name, each in amounts.items()}
+    return {code: dict(each) for code, each in totals.items()}, by_source
 
 
 def _refuse_repeated_rows(table: Table) -> None:
@@ -205,8 +217,11 @@ def _refuse_repeated_rows(table: Table) -> None:
             )
 
 
-def _annex(table: Table, code_column: str, sheet: str | None) -> Totals:
-    """Read the two rows. Annex I names its pollutants in one header row, and units in the next."""
+def _annex(table: Table, code_column: str, sheet: str | None) -> tuple[Totals, dict[str, float]]:
+    """Read the two rows, and their mileage.
+
+    Annex I names its pollutants in one header row, and units in the next.
+    """
     named = read_table(table.path, _WHAT, sheet=sheet, optional=["PM2.5", "PM10", "TSP", *METALS])
     codes = np.array([_squeezed(cell) for cell in table.text(code_column)], str)
     lines = {code: table.lines[codes == code.lower()] for code in SOURCES_OF_CODE}
@@ -234,7 +249,22 @@ def _annex(table: Table, code_column: str, sheet: str | None) -> Totals:
         for code, line in lines.items():
             if not np.isnan(value := values[rows.lines == line[0]][0]):
                 totals[code][pair] = float(value) * _worth(unit, pair[0])
-    return totals
+    by_line = _mileage(rows)
+    return totals, {code: by_line[line[0]] for code, line in lines.items() if line[0] in by_line}
+
+
+def _mileage(rows: Table) -> dict[int, float]:
+    """Return the vehicle-km by line. The activity is free text, so another kind is no fault."""
+    if not all(name in rows for name in _ACTIVITY_COLUMNS):
+        return {}
+    amount, unit = _ACTIVITY_COLUMNS
+    values = to_numbers(rows.cells[rows.header(amount)], rows.decimal_mark(amount)).values
+    found = zip(rows.lines.tolist(), values.tolist(), rows.text(unit), strict=True)
+    return {
+        line: value * 1e6
+        for line, value, text in found
+        if value > 0 and _MILLION_KM.fullmatch(_squeezed(text))
+    }
 
 
 def _squeezed(text: str) -> str:

@@ -15,7 +15,7 @@ from roadwear.analysis.reported import Reported
 from roadwear.arrays import Bools, Floats
 from roadwear.emissions.model import Model
 from roadwear.errors import InputError, listing
-from roadwear.names import MASS, NUMBER, SIZES, SOURCES_OF_CODE, WORN, Name
+from roadwear.names import JOINT_SOURCE, MASS, NUMBER, SIZES, SOURCES_OF_CODE, WORN, Name
 from roadwear.result.additions import Addition
 from roadwear.result.summary import figure
 
@@ -33,46 +33,70 @@ def scale_model(
     amounts = model.carriers(part_totals)
     matrix = {pair: row.copy() for pair, row in model.multipliers.items()}
     asked = list(dict.fromkeys((name.species, name.size) for name in names))
-    rows, notes, warnings = [], [f"Scaled to {reported.label}, before any scenario."], []
+    rows, notes, warnings = [], [f"Scaled to {reported.label}, before any scenario."], list[str]()
     for code, sources in SOURCES_OF_CODE.items():
         member = np.isin(model.carrier_sources, sources)
         computed = _totals(model.multipliers, amounts, member)
-        given = dict(reported.totals.get(code, {}))
-        if partial := _partial(model, reported, code):
-            warnings.append(
-                f"{reported.label} has no figure for {listing(partial, _MOST_NAMES_SHOWN)}, so its "
-                f"sum under {code} would be short of a source, and is not used."
-            )
-            for name in partial:
-                del given[name.species, name.size]
+        given, apart = _figures(model, reported, code, warnings)
         targets = {pair: value for pair, value in given.items() if computed.get(pair, 0) > 0}
         if given.get((MASS, "PM10"), 0) > 0 and (MASS, "PM10") not in targets:
             raise InputError(
                 f"The network emits no PM10 under {code}, so the total of {reported.label} has "
                 "nowhere to go. Check the network's traffic."
             )
-        _scale_code(model, matrix, amounts, member, targets, f"{reported.label}, {code}")
+        # A sum whose sources are given has its target through them.
+        figures = {Name(*p): kg for p, kg in given.items() if p not in {n[:2] for n in apart}}
+        figures |= apart
+        own = {Name(*pair): kg for pair, kg in computed.items()}
+        own |= {name: float(model.weights(name) @ amounts) for name in apart}
+        wanted = {name: kg for name, kg in figures.items() if own.get(name, 0) > 0}
+        _scale_code(model, matrix, amounts, sources, wanted, f"{reported.label}, {code}")
         scaled = _totals(matrix, amounts, member)
         ratios = {pair: scaled[pair] / total for pair, total in computed.items() if total > 0}
-        warnings += _judge(code, reported, computed, ratios, targets, force)
-        notes += _describe(code, asked, ratios, targets, given)
+        warnings += _judge(code, reported, computed, ratios, wanted, force)
+        notes += _describe(code, asked, own, wanted, figures)
         rows += [
-            _row(code, pair, computed[pair], targets.get(pair), ratios[pair])
+            _row(code, Name(*pair), computed[pair], targets.get(pair), ratios[pair])
             for pair in ratios
             if pair in targets or pair in asked
         ]
+        rows += [_row(code, n, own[n], kg, kg / own[n]) for n, kg in wanted.items() if n.source]
     wear = [source for sources in SOURCES_OF_CODE.values() for source in sources]
     if others := [source for source in model.factors.sources if source not in wear]:
         notes.append(f"Not scaled, as neither code covers them: {listing(others)}.")
-    record = {"source": reported.label, "year": reported.year, "ratios": rows}
-    return replace(model, multipliers=matrix), Addition(record, notes, warnings)
+    record: dict[str, Any] = {"source": reported.label, "year": reported.year, "ratios": rows}
+    record["vehicle_km"] = reported.vehicle_km
+    return replace(model, multipliers=matrix), Addition(record, notes + reported.notes, warnings)
 
 
-def _partial(model: Model, reported: Reported, code: str) -> list[Name]:
-    """Return the sources that the model estimates, but that a reported sum lacks."""
-    pairs = reported.totals.get(code, {})
-    names = (Name(*pair, source) for pair in pairs for source in SOURCES_OF_CODE[code])
-    return [name for name in names if name in reported.blank and model.sources_of(name)]
+def _figures(
+    model: Model, reported: Reported, code: str, warnings: list[str]
+) -> tuple[dict[tuple[str, str], float], dict[Name, float]]:
+    """Return a code's sums that are whole, and the figures of its sources where it has several."""
+    sums, sources = dict(reported.totals.get(code, {})), SOURCES_OF_CODE[code]
+    if len(sources) == 1:
+        return sums, {}
+    given = {n: kg for n, kg in reported.by_source.items() if n.source in sources and n[:2] in sums}
+    # The sizes of a species are scaled together, so all must have their sources.
+    joint = {
+        name.species
+        for name in reported.by_source
+        if name.source == JOINT_SOURCE and name[:2] in sums
+    }
+    if mixed := [name for name in given if name.species in joint]:
+        warnings.append(
+            f"{reported.label} has {listing(mixed, _MOST_NAMES_SHOWN)}, but other sizes as "
+            f"{JOINT_SOURCE}, so only sums are used. Give all sizes of a species by source."
+        )
+    if blank := [name for name, kg in given.items() if math.isnan(kg) and model.sources_of(name)]:
+        warnings.append(
+            f"{reported.label} has no figure for {listing(blank, _MOST_NAMES_SHOWN)}, so the "
+            f"result's sum under {code} is more than the file's."
+        )
+    whole = {pair: kg for pair, kg in sums.items() if pair not in {name[:2] for name in blank}}
+    return whole, {
+        n: kg for n, kg in given.items() if n.species not in joint and not math.isnan(kg)
+    }
 
 
 def _totals(matrix: Matrix, amounts: Floats, member: Bools) -> dict[tuple[str, str], float]:
@@ -83,40 +107,48 @@ def _scale_code(
     model: Model,
     matrix: Matrix,
     amounts: Floats,
-    member: Bools,
-    targets: Mapping[tuple[str, str], float],
+    sources: tuple[str, ...],
+    targets: Mapping[Name, float],
     where: str,
 ) -> None:
-    """Scale the carriers of one code in place: all by PM, then each species by its own totals."""
+    """Scale the carriers of one code in place: all by PM, then each species by its own totals.
 
-    def ratios_of(species: str) -> Floats:
-        computed = _bands(matrix, species)[:, member] @ amounts[member]
-        wanted = [targets.get((species, size), math.nan) for size in RISING_SIZES]
-        return band_ratios(computed, np.array(wanted), species, where)
+    A target without a source is for the whole code.
+    """
+    members = {
+        source: np.isin(model.carrier_sources, source or sources) for source in ("", *sources)
+    }
 
-    of_mass = ratios_of(MASS)
-    for species in dict.fromkeys(species for species, _ in matrix if species != NUMBER):
-        _scale_bands(matrix, species, member, of_mass)
-        if species != MASS:
-            _scale_bands(matrix, species, member, ratios_of(species))
+    def total(name: Name, of: Matrix = matrix) -> float:
+        return float(np.nansum((of[name[:2]] * amounts)[members[name.source]]))
+
+    def scale(species: str, followers: Iterable[str]) -> None:
+        for source, member in members.items():
+            computed = _bands(matrix, species)[:, member] @ amounts[member]
+            names = [Name(species, size, source) for size in RISING_SIZES]
+            wanted = np.array([targets.get(name, math.nan) for name in names])
+            ratios = band_ratios(computed, wanted, species, f"{where}, {source}".removesuffix(", "))
+            for each in followers:
+                _scale_bands(matrix, each, member, ratios)
+
+    by_mass = list(dict.fromkeys(species for species, _ in matrix if species != NUMBER))
+    scale(MASS, by_mass)
+    for species in {name.species for name in targets} - {MASS, NUMBER}:
+        scale(species, [species])
 
     for pair in (pair for pair in matrix if pair[0] == NUMBER):
         # Particle number has no size of its own, and follows the TSP of its source.
-        for source in set(np.array(model.carrier_sources)[member]):
-            own = np.array(model.carrier_sources) == source
-            before, after = (
-                np.nansum((each[MASS, "TSP"] * amounts)[own])
-                for each in (model.multipliers, matrix)
-            )
-            matrix[pair][own] *= after / before if before else 1.0
-        if pair in targets and (total := _totals(matrix, amounts, member)[pair]):
-            matrix[pair][member] *= targets[pair] / total
+        for source in sources:
+            tsp = Name(MASS, "TSP", source)
+            before = total(tsp, model.multipliers)
+            matrix[pair][members[source]] *= total(tsp) / before if before else 1.0
+        for name in (name for name in targets if name[:2] == pair and total(name)):
+            matrix[pair][members[name.source]] *= targets[name] / total(name)
 
-    reached = _totals(matrix, amounts, member)
-    for pair, target in targets.items():
-        if not math.isclose(reached[pair], target, rel_tol=1e-8):
+    for name, target in targets.items():
+        if not math.isclose(total(name), target, rel_tol=1e-8):
             raise InputError(
-                f"{where}: {Name(*pair)} cannot be scaled to {figure(target)}, as the sizes that "
+                f"{where}: {name} cannot be scaled to {figure(target)}, as the sizes that "
                 "are reported and those that the factor set estimates do not fit. Blank it."
             )
 
@@ -168,7 +200,7 @@ def _judge(
     reported: Reported,
     computed: Mapping[tuple[str, str], float],
     ratios: Mapping[tuple[str, str], float],
-    targets: Mapping[tuple[str, str], float],
+    targets: Mapping[Name, float],
     force: bool,
 ) -> list[str]:
     """Refuse a ratio that piles a region's traffic on a few roads, and warn of odd ones."""
@@ -193,14 +225,14 @@ def _judge(
             + (twice if any(map(_has_mass, reported.totals.values())) else "")
         )
         # Contents differ too much between factor sets for one species to prove the point.
-        least = min((ratios[pair] for pair, target in targets.items() if target), default=0)
+        least = min((ratios[name[:2]] for name, target in targets.items() if target), default=0)
         if least > LARGEST_PM10_RATIO and not force:
             warnings.append(
                 f"Every species that {reported.label} has under {code} is at least {figure(least)} "
                 "times the network's own. That may pile the traffic of a whole area on these "
                 "roads; `roadwear prepare` adds the missing ones."
             )
-    if zeros := [Name(*pair) for pair, target in targets.items() if target == 0]:
+    if zeros := [name for name, target in targets.items() if target == 0]:
         warnings.append(
             f"{reported.label} has 0 for {listing(zeros, _MOST_NAMES_SHOWN)} under {code}, and so "
             "has the result. Blank the cell if it means not estimated."
@@ -208,21 +240,23 @@ def _judge(
     return warnings
 
 
-def _has_mass(pairs: Iterable[tuple[str, str]]) -> bool:
-    return any(species == MASS for species, _ in pairs)
+def _has_mass(names: Iterable[tuple[str, ...]]) -> bool:
+    return any(name[0] == MASS for name in names)
 
 
 def _describe(
     code: str,
     asked: list[tuple[str, str]],
-    ratios: Mapping[tuple[str, str], float],
-    targets: Mapping[tuple[str, str], float],
-    given: Mapping[tuple[str, str], float],
+    computed: Mapping[Name, float],
+    targets: Mapping[Name, float],
+    given: Mapping[Name, float],
 ) -> list[str]:
     species_asked = {MASS, *(species for species, _ in asked)}
-    species_scaled = {species for species, _ in targets}
-    scaled = [f"{Name(*p)} {figure(ratios[p])}" for p in targets if p[0] in species_asked]
-    rest = [pair for pair in asked if pair in ratios and pair not in targets]
+    species_scaled = {name.species for name in targets}
+    shown = (name for name in targets if name.species in species_asked)
+    scaled = [f"{name} {figure(targets[name] / computed[name])}" for name in shown]
+    met = {name[:2] for name in targets}
+    rest = [pair for pair in asked if computed.get(Name(*pair), 0) > 0 and pair not in met]
     groups: dict[str, Iterable[object]] = {
         "reported / computed": scaled,
         "no figure, so following the reported sizes": [
@@ -234,7 +268,7 @@ def _describe(
             if species not in species_scaled and species != MASS
         ),
         "reported, but not estimated by the factor set and so left out": [
-            Name(*pair) for pair, value in given.items() if pair not in targets and value > 0
+            name for name, value in given.items() if name not in targets and value > 0
         ],
     }
     label = f"{code} ({' and '.join(SOURCES_OF_CODE[code])})"
@@ -243,8 +277,7 @@ def _describe(
 
 
 def _row(
-    code: str, pair: tuple[str, str], computed: float, target: float | None, ratio: float
+    code: str, name: Name, computed: float, target: float | None, ratio: float
 ) -> dict[str, Any]:
-    name = Name(*pair)
     values = {"computed": computed, "reported": target, "ratio": ratio, "unit": name.unit}
     return {"nfr": code, "name": str(name), **values}

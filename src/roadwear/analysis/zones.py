@@ -7,7 +7,7 @@ import shapely
 from pyproj import Geod
 
 from roadwear.arrays import ratio, sum_by
-from roadwear.errors import unknown
+from roadwear.errors import layer_chosen_by, unknown
 from roadwear.gridding.crs import metres_per_unit, to_lonlat
 from roadwear.gridding.lengths import STEP_M, locate
 from roadwear.gridding.lines import decode
@@ -27,7 +27,8 @@ _ROUNDING = 1e-9
 
 def read_zones(path: StrPath, layer: str | None, column: str | None) -> tuple[Zones, list[str]]:
     """Read districts and their names: from `column`, `name`, a text column or the row number."""
-    frame = read_polygons(path, "zones", layer)
+    with layer_chosen_by("--zones-layer"):
+        frame = read_polygons(path, "zones", layer)
     columns = [each for each in frame.columns if each != frame.geometry.name]
     if column is not None and column not in columns:
         raise unknown("column", column, columns, where=str(path))

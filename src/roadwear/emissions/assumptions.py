@@ -57,8 +57,8 @@ def traffic_remarks(model: Model, traffic: Traffic) -> Iterator[tuple[Bools, str
 
 
 def method_warnings(model: Model, fields: Collection[str]) -> list[str]:
-    """Return the doubts about the fleet, and a warning if studs have a multiplier but no share."""
-    found = list(model.fleet.doubts)
+    """Return the doubts about its files, and a warning if studs have a multiplier but no share."""
+    found = model.doubts
     if "studded_share" not in fields and _studded_multipliers(model.factors):
         found.append("The studded multiplier has no effect without studded_share.")
     return found
@@ -130,7 +130,8 @@ def method_notes(
             f"Studded tyres wear the road {times} times as fast, on light vehicles only; "
             f"{_studded_range(factors)}."
         )
-    return notes + [row.reference for row in factors.select("note")] + _gaps(model, vehicles)
+    notes += [*model.fleet.notes, *(row.reference for row in factors.select("note"))]
+    return notes + _gaps(model, vehicles)
 
 
 def _gaps(model: Model, vehicles: Collection[str]) -> list[str]:

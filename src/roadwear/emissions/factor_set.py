@@ -91,6 +91,11 @@ class FactorSet:
         return index
 
 
+def doubt(text: str) -> Factor:
+    """Return a row that holds a warning for each run that uses the set."""
+    return note(text)._replace(parameter="doubt")
+
+
 def note(text: str, source: str = "") -> Factor:
     """Return a row that holds a sentence for the summary of each run that uses the set."""
     return Factor("note", source, "", "", math.nan, math.nan, math.nan, "", text)

@@ -16,7 +16,8 @@ class Fleet:
     name: str
     class_shares: dict[str, float]  # of light traffic for light classes, of heavy for heavy
     type_shares: dict[str, float]  # of the type's own class
-    doubts: Sequence[str] = ()  # about the file that it came from
+    doubts: Sequence[str] = ()  # about the file that it came from, as are the notes
+    notes: Sequence[str] = ()
 
     def mix_of(self, factors: FactorSet, scope: str) -> dict[str, float]:
         """Return the shares of the types in a class, in `light` or `heavy`, or in one type."""

@@ -20,6 +20,7 @@ FLEETS = {
     "norway-2022": "Norway in 2022 (Statistics Norway); 22 % of car-km on battery, by the press",
     "denmark-2007": "Denmark in 2007, by class (NERI report 780, Table 16)",
 }
+_COLUMNS = ("vehicle", "share")
 _ROUNDING = 0.03
 
 
@@ -35,9 +36,14 @@ def load_fleet(factors: FactorSet, name: str | None) -> Fleet:
 
 
 def _read(factors: FactorSet, path: Path, name: str, label: str) -> Fleet:
-    table = read_table(path, "fleet", ("vehicle", "share"))
+    table = read_table(path, "fleet", _COLUMNS)
     if not len(table):
         raise InputError(f"{label} has no rows. Give a vehicle and its share on each line.")
+    doubts = [
+        f"{label}: {column} is {value}, but is not used. The shares apply to every {meaning}."
+        for column, meaning in (("year", "year"), ("road_class", "road"))
+        if (value := table.only_value(column, f"Keep the rows of one {column}."))
+    ]
     texts = table.text("vehicle")
     table.refuse(np.array(texts) == "", "vehicle", "is blank", "Name a vehicle.")
     vehicles = [
@@ -58,7 +64,8 @@ def _read(factors: FactorSet, path: Path, name: str, label: str) -> Fleet:
                 "rows out to keep the default."
             )
     fleet = make_fleet(factors, name, dict(zip(vehicles, shares.tolist(), strict=True)))
-    return replace(fleet, doubts=_short_groups(groups, shares, label))
+    notes = [] if name in FLEETS else table.unused_note(_COLUMNS)
+    return replace(fleet, doubts=doubts + _short_groups(groups, shares, label), notes=notes)
 
 
 def _short_groups(groups: NDArray[np.str_], shares: Floats, label: str) -> list[str]:

@@ -38,6 +38,11 @@ class Model:
     # For each (species, size) that is estimated: one multiplier a carrier, NaN where it is not.
     multipliers: dict[tuple[str, str], Floats]
 
+    @property
+    def doubts(self) -> list[str]:
+        """Warnings about the user's files of factors and of the fleet."""
+        return [*(row.reference for row in self.factors.select("doubt")), *self.fleet.doubts]
+
     def weights(self, name: Name) -> Floats:
         """Return the row of the matrix for a name. Carriers that it does not cover get zero."""
         return np.nan_to_num(self._row(name))
@@ -68,7 +73,8 @@ class Model:
         return {
             "factor_set": self.factors.name,
             "factors": [row._asdict() for row in self.factors.rows],
-            "fleet": asdict(self.fleet),
+            # The notes are in run.json, and release 0.1.0 would stumble over them here.
+            "fleet": {key: each for key, each in asdict(self.fleet).items() if key != "notes"},
             "parts": [part._asdict() for part in self.parts],
             "carrier_of_part": self.carrier_of_part,
             "carrier_sources": self.carrier_sources,

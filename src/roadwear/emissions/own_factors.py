@@ -8,7 +8,7 @@ from pathlib import Path
 
 from roadwear.emissions.coherence import problems
 from roadwear.emissions.corrections import reference_g_per_km
-from roadwear.emissions.factor_set import RATE_PARAMETERS, Factor, FactorSet, note
+from roadwear.emissions.factor_set import RATE_PARAMETERS, Factor, FactorSet, doubt, note
 from roadwear.emissions.factors import SETS, load_factors
 from roadwear.emissions.layers import overlay
 from roadwear.emissions.parameters import PARAMETERS, PER_KM, RANGE_ONLY, in_standard_unit
@@ -24,7 +24,7 @@ from roadwear.names import (
     WEAR_SOURCES,
     plain,
 )
-from roadwear.tables.reading import read_table
+from roadwear.tables.reading import Table, read_table
 
 DEFAULT_BASE = "emep2023"
 _REQUIRED = ("parameter", "source", "vehicle", "value")
@@ -34,7 +34,13 @@ _MOST_G_PER_KM_WITHOUT_UNIT = 1
 
 def read_factors(path: Path) -> tuple[FactorSet, list[Factor]]:
     """Return the set that a file makes of its base, and the file's own rows."""
-    lines = dict(_read_rows(path))
+    table = read_table(path, "factor file", _REQUIRED, optional=Factor._fields)
+    remarks = list(map(note, table.unused_note(Factor._fields)))
+    if year := table.only_value("year", "Keep the rows of one year."):
+        remarks.append(
+            doubt(f"{path}: year is {year}, but is not used. Its rows apply to every year.")
+        )
+    lines = dict(_read_rows(table))
     bases = {row.item.lower(): where for where, row in lines.items() if row.parameter == "base"}
     if len(bases) > 1:
         raise InputError(f"{path} names the bases {listing(bases)}. Keep one.")
@@ -61,7 +67,7 @@ def read_factors(path: Path) -> tuple[FactorSet, list[Factor]]:
     factors = overlay(f"{name} + {path.name}", base.rows, [*rows, said])
     for problem in problems(factors, rows):
         raise InputError(f"{path}: {problem}")
-    return FactorSet(factors.name, (*factors.rows, *_knock_on(base, factors))), rows
+    return FactorSet(factors.name, (*factors.rows, *_knock_on(base, factors), *remarks)), rows
 
 
 def _knock_on(base: FactorSet, factors: FactorSet) -> Iterator[Factor]:
@@ -75,8 +81,8 @@ def _knock_on(base: FactorSet, factors: FactorSet) -> Iterator[Factor]:
             )
 
 
-def _read_rows(path: Path) -> Iterator[tuple[str, Factor]]:
-    table = read_table(path, "factor file", _REQUIRED, optional=Factor._fields)
+def _read_rows(table: Table) -> Iterator[tuple[str, Factor]]:
+    path = table.path
     if len(table) > _MOST_ROWS:
         raise InputError(f"{path} has over {_MOST_ROWS:,} rows. Give only those that you change.")
     # A column `units` that went unread would turn mg/km into g/km.

@@ -9,7 +9,7 @@ import numpy as np
 
 from roadwear.arrays import Floats, Ints
 from roadwear.emissions.emit import emit
-from roadwear.errors import InputError, listing, unknown
+from roadwear.errors import InputError, layer_chosen_by, listing, unknown
 from roadwear.export.gridded import grouped
 from roadwear.export.receipt import Receipt, outside_note
 from roadwear.export.requirements import require_agreement
@@ -25,6 +25,7 @@ from roadwear.result.summary import figure, percent
 from roadwear.settings.export import ExportSettings
 
 NO_COUNTRY = "N/A"
+IDLE_WITHOUT_COUNTRIES = dict.fromkeys(("countries_layer", "country_column"), "without --countries")
 # The countries of Europe and its neighbours in the EMEP model's list, which also has regions.
 _EMEP_CODES = (
     "AL AM AT AZ BA BE BG BY CA CH CY CZ DE DK EE ES FI FR GB GE GL GR HR HU IE IS IT KG KZ LI LT "
@@ -45,9 +46,9 @@ def cells_by_country(
     if settings.countries is None:
         code = _code(settings.country, "--country") if settings.country else NO_COUNTRY
         by_country = {code: result.cells}
-        receipt.idle["country_column"] = "without --countries"
+        receipt.idle |= IDLE_WITHOUT_COUNTRIES
     else:
-        by_country = _split(result, settings.countries, settings.country_column, receipt)
+        by_country = _split(result, settings, receipt)
     if unchecked := [code for code in by_country if code not in (*_EMEP_CODES.split(), NO_COUNTRY)]:
         receipt.warnings.append(
             f"Check that EMEP's list of countries has {listing(unchecked)}: its tools skip a code "
@@ -75,11 +76,14 @@ def finish_receipt(
 
 
 def links_by_country(
-    result: ResultData, path: Path, column: str | None, receipt: Receipt
+    result: ResultData, settings: ExportSettings, receipt: Receipt
 ) -> Iterator[tuple[str, Links, Floats]]:
     """Cut the links at the borders, and yield batches of one country with their `emit` parts."""
-    frame = read_polygons(path, "countries")
-    column = _code_column(frame, path, column)
+    path = settings.countries
+    assert path is not None
+    with layer_chosen_by("--countries-layer"):
+        frame = read_polygons(path, "countries", settings.countries_layer)
+    column = _code_column(frame, path, settings.country_column)
     texts = frame[column].astype(object).where(frame[column].notna(), "").astype(str)
     codes = list(map(_spelt, texts))
     names = list(dict.fromkeys(codes))
@@ -119,12 +123,10 @@ def _code(text: str, where: str) -> str:
     return _spelt(text)
 
 
-def _split(
-    result: ResultData, path: Path, column: str | None, receipt: Receipt
-) -> dict[str, Cells]:
+def _split(result: ResultData, settings: ExportSettings, receipt: Receipt) -> dict[str, Cells]:
     """Grid each country's links, so that a cell is shared by where its roads lie."""
     grid, sums = result.grid_definition, dict[str, CellSum]()
-    for code, links, parts in links_by_country(result, path, column, receipt):
+    for code, links, parts in links_by_country(result, settings, receipt):
         carriers = result.model.carriers(parts)
         cells, _ = share_out(links.track, links.drawn_m, carriers, grid)
         sums.setdefault(code, CellSum(grid, len(carriers))).add(cells)

@@ -14,7 +14,7 @@ from roadwear.settings.temporal import TimeSettings
 
 _TIME = tuple(TimeSettings.model_fields)
 _LINES = ("crs", "domain", "tolerance_m", "width_m", "release_height_m", "initial_spread_m")
-_COUNTRIES = ("countries", "country_column")
+_COUNTRIES = ("countries", "countries_layer", "country_column")
 # The settings that each format reads, besides `output` and `overwrite`.
 FORMATS = {
     "geotiff": ("pollutants",),

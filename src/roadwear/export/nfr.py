@@ -1,14 +1,14 @@
 """The format `nfr`: the two rows of Annex I for all links, or for each country."""
 
+import math
 from collections import defaultdict
-from pathlib import Path
 
 import numpy as np
 
 from roadwear.arrays import Floats
 from roadwear.errors import listing
-from roadwear.export.countries import NO_COUNTRY, links_by_country
-from roadwear.export.nfr_table import HEADER, kg_in, left_out_note, nfr_rows
+from roadwear.export.countries import IDLE_WITHOUT_COUNTRIES, NO_COUNTRY, links_by_country
+from roadwear.export.nfr_table import HEADER, Scaled, kg_in, left_out_note, nfr_rows
 from roadwear.export.receipt import Receipt
 from roadwear.names import WEAR_SOURCES, parse_name
 from roadwear.result.data import ResultData
@@ -27,17 +27,24 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
     part_totals = np.array(record["part_totals"])
     carriers = model.carriers(part_totals)
     receipt = Receipt(settings.output, {}, left_out_note(model))
+    if scaled := _scaled(result, settings):
+        has_mileage = not any(math.isnan(each.vehicle_km) for each in scaled.values())
+        receipt.notes.append(
+            f"The emissions of {' and '.join(scaled)} are scaled to {record['scaling']['source']}, "
+            "so the network's mileage does not go with them. "
+            + ("The reported one is given." if has_mileage else "Without a reported one it is NE.")
+        )
     inputs = [*result.files, *filter(None, [settings.countries])]
     with new_csv(settings.output, settings.overwrite, inputs) as draft:
         if settings.countries is None:
-            rows = nfr_rows(model, part_totals, record["vehicle_km"], year)
+            rows = nfr_rows(model, part_totals, record["vehicle_km"], year, scaled)
             write_csv(draft, HEADER, rows)
             whole = {name: entry["links"] for name, entry in record["balance"].items()}
-            receipt.idle["country_column"] = "without --countries"
+            receipt.idle |= IDLE_WITHOUT_COUNTRIES
             if result.has_mass_outside:
                 receipt.notes.append("The rows hold all links, also those outside the grid.")
         else:
-            labelled = _by_country(result, settings.countries, settings.country_column, receipt)
+            labelled = _by_country(result, settings, receipt)
             write_csv(draft, ["Country", *HEADER], labelled)
             rows = [row[1:] for row in labelled]
             whole = {name: float(model.weights(parse_name(name)) @ carriers) for name in _SIZES}
@@ -49,19 +56,29 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
     return receipt
 
 
-def _by_country(result: ResultData, countries: Path, column: str | None, receipt: Receipt) -> Rows:
+def _scaled(result: ResultData, settings: ExportSettings) -> dict[str, Scaled]:
+    """Return the codes that were scaled. The reported mileage is of all roads, before measures."""
+    scaling = result.record.get("scaling", {})
+    is_as_reported = settings.countries is None and "scenario" not in result.record
+    vehicle_km = scaling.get("vehicle_km", {}) if is_as_reported else {}
+    codes = (row["nfr"] for row in scaling.get("ratios", []) if row["reported"] is not None)
+    return {code: Scaled(scaling["source"], vehicle_km.get(code, math.nan)) for code in codes}
+
+
+def _by_country(result: ResultData, settings: ExportSettings, receipt: Receipt) -> Rows:
     """Return the two rows of each country, each with the country's code in front."""
     record, model = result.record, result.model
     totals: dict[str, Floats] = defaultdict(lambda: np.zeros(len(model.parts)))
     vehicle_km: dict[str, float] = defaultdict(float)
-    for code, links, parts in links_by_country(result, countries, column, receipt):
+    for code, links, parts in links_by_country(result, settings, receipt):
         totals[code] += parts.sum(axis=1)
         vehicle_km[code] += float(links.traffic.aadt @ links.length_km) * record["days"]
     receipt.notes.append(f"There are two rows for each of {listing(sorted(totals))}.")
     if NO_COUNTRY in totals:
         receipt.warnings.append(f"Roads in no polygon have the country {NO_COUNTRY}.")
+    year, scaled = record["settings"]["year"], _scaled(result, settings)
     return [
         [code, *row]
         for code in sorted(totals)
-        for row in nfr_rows(model, totals[code], vehicle_km[code], record["settings"]["year"])
+        for row in nfr_rows(model, totals[code], vehicle_km[code], year, scaled)
     ]

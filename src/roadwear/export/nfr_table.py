@@ -1,7 +1,7 @@
 """The rows 1A3bvi and 1A3bvii of the CLRTAP reporting template, Annex I (NFR 2019-1)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from roadwear.arrays import Floats
@@ -23,6 +23,13 @@ _PAH_LABELS = (
     "benzo(k) fluoranthene",
     "Indeno (1,2,3-cd) pyrene",
 )
+
+
+class Scaled(NamedTuple):
+    """The totals that a row was scaled to, and the mileage that goes with it, or NaN."""
+
+    label: str
+    vehicle_km: float
 
 
 class _Column(NamedTuple):
@@ -66,16 +73,27 @@ HEADER = (
 
 
 def nfr_rows(
-    model: Model, part_totals: Floats, vehicle_km: float, year: int | None
+    model: Model,
+    part_totals: Floats,
+    vehicle_km: float,
+    year: int | None,
+    scaled: Mapping[str, Scaled] | None = None,
 ) -> list[list[object]]:
-    """Return the two rows of one year, under `HEADER`."""
+    """Return the two rows of one year, under `HEADER`. Some codes may have been `scaled`."""
     carriers = model.carriers(part_totals)
     rows: list[list[object]] = []
     for code, long_name in _LONG_NAMES.items():
         sources = _sources_in(model, code)
         cells = [_cell(model, carriers, sources, column) for column in _COLUMNS]
-        labels = [year or "", "F_RoadTransport", code, long_name, _note(model, sources)]
-        rows.append([*labels, *cells, vehicle_km / 1e6, "Mileage [10^6 km]"])
+        note, own_km = _note(model, sources), vehicle_km
+        if scaled and code in scaled:
+            note, own_km = (
+                f"Emissions scaled to {scaled[code].label}; {note}",
+                scaled[code].vehicle_km,
+            )
+        labels = [year or "", "F_RoadTransport", code, long_name, note]
+        mileage = NOT_ESTIMATED if math.isnan(own_km) else own_km / 1e6
+        rows.append([*labels, *cells, mileage, "Mileage [10^6 km]"])
     return rows
 
 

@@ -19,6 +19,7 @@ from roadwear.network.links import Links
 from roadwear.result.data import ResultData
 from roadwear.result.summary import figure
 from roadwear.settings.temporal import TimeSettings
+from roadwear.tables.reading import unused_note
 from roadwear.temporal.clock import by_year, hour_of, moment_of, stamp, year_hours, zone_of
 from roadwear.temporal.hourly import HOURS_OF_A_YEAR, Counts, shared_hours
 from roadwear.temporal.profiles import PROFILES, load_profiles
@@ -93,19 +94,21 @@ def open_timing(
         clock = Clock(settings.series_timezone or settings.timezone, "--series-timezone")
         counts, unused = read_counts(settings.series, settings.series_columns, clock)
         _require_cover(str(settings.series), shared_hours(counts.all_series), hours, spare_hours)
-        notes += _series_notes(settings.series.name, counts, clock, unused)
+        notes += _series_notes(settings.series.name, counts, clock) + unused_note(
+            settings.series, unused
+        )
     if settings.rain:
         clock = Clock(settings.rain_timezone or settings.timezone, "--rain-timezone")
-        rain = rain_factors(read_rain(settings.rain, clock), settings.wet_multiplier)
+        rain_mm, unused = read_rain(settings.rain, clock)
+        rain = rain_factors(rain_mm, settings.wet_multiplier)
         _require_cover(str(settings.rain), shared_hours(rain.values()), hours, spare_hours)
         notes.append(f"Rain: {settings.rain.name}, {_read_as(clock)}; the road is dry before it.")
-    schedule = Schedule(
-        zone_of(settings.timezone),
-        load_profiles(settings.profile, settings.week_profile, settings.month_profile),
-        read_holidays(settings.holidays or ()),
-        settings.studded_season,
-        counts,
-    )
+        notes += unused_note(settings.rain, unused)
+    profiles = load_profiles(settings.profile, settings.week_profile, settings.month_profile)
+    holidays, holiday_notes = read_holidays(settings.holidays or ())
+    notes += [*profiles.notes, *holiday_notes]
+    zone = zone_of(settings.timezone)
+    schedule = Schedule(zone, profiles, holidays, settings.studded_season, counts)
     periods = {name: (start, end) for name, (start, end) in result.record["periods"].items()}
     classes = [name for name, km in result.record["vehicle_km_by_class"].items() if km]
     timeline = Timeline(
@@ -140,11 +143,11 @@ def _read_as(clock: Clock) -> str:
     return f"whose times start each hour, in {clock.zone} unless they have an offset"
 
 
-def _series_notes(name: str, counts: Counts, clock: Clock, unused: list[str]) -> list[str]:
+def _series_notes(name: str, counts: Counts, clock: Clock) -> list[str]:
     notes = [f"Series: {name}, {_read_as(clock)}. Its counts give the shape, not the amount."]
     if any(len(each.values) < HOURS_OF_A_YEAR for each in counts.all_series):
         notes.append("As it is shorter than a year, the profiles give its share of the year.")
-    return notes + [f"Columns of {name} that are not used: {listing(unused)}."] * bool(unused)
+    return notes
 
 
 @dataclass

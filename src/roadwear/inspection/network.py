@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from roadwear.emissions.model import Model
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError, layer_chosen_by, listing
 from roadwear.gridding.crs import LONLAT
 from roadwear.inspection import proposals as proposing
 from roadwear.inspection.checks import check_rows, check_shapes
@@ -133,7 +133,8 @@ def _layers(path: Path, layer: str | None, warnings: list[str]) -> tuple[list[st
 def _end_points(path: Path, choices: Choices) -> dict[str, Proposal]:
     if path.suffix.lower() not in TABLE_SUFFIXES:
         return {}
-    table = read_link_table(path, "network", choices.layer, choices)
+    with layer_chosen_by("--layer"):
+        table = read_link_table(path, "network", choices.layer, choices)
     if shapes := wkt_columns(table):
         return {"geometry": Proposal((shapes[0],), "", "holds WKT", tuple(shapes[1:]))}
     ends = end_point_columns(list(table.cells))

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from roadwear.errors import InputError, listing, unknown
+from roadwear.errors import InputError, SeveralLayersError, listing, unknown
 from roadwear.files import require_file
 from roadwear.network.sources import BATCH_LINKS, GEOMETRY, Source, declared_crs
 from roadwear.network.vector_files import companions, gdal_address, zipped_shapefiles
@@ -96,7 +96,7 @@ def choose_layer(path: Path, address: str, layer: str | None) -> str:
     if not layers:
         raise InputError(f"{path} has no layer with geometry. Give a file of road lines.")
     if layer is None and len(layers) > 1:
-        raise InputError(f"{path} has the layers {listing(layers)}. Choose one with --layer.")
+        raise SeveralLayersError(f"{path} has the layers {listing(layers)}.")
     if layer is not None and layer not in layers:
         raise unknown("layer", layer, layers, where=str(path))
     return layer or layers[0]

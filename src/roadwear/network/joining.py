@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from roadwear.arrays import Bools, Ints
-from roadwear.errors import InputError, counted, listing, unknown
+from roadwear.errors import InputError, counted, layer_chosen_by, listing, unknown
 from roadwear.names import plain
 from roadwear.network.fields import Choices
 from roadwear.network.identifiers import as_ids, repeated_rows
@@ -29,7 +29,8 @@ def join_table(
     ours, _, theirs = (choices.join_on or mapped.get("link_id", "link_id")).partition("=")
     theirs = theirs or ours
     hints = replace(choices, columns={**choices.columns, "": theirs})
-    table = read_link_table(path, "table to join", choices.join_sheet, hints)
+    with layer_chosen_by("--join-sheet"):
+        table = read_link_table(path, "table to join", choices.join_sheet, hints)
     names = [_key(source.label, source.schema.names, ours) for source in sources]
     theirs = _key(str(path), list(table.cells), theirs)
     kinds = (source.schema.field(name).type for source, name in zip(sources, names, strict=True))

@@ -8,7 +8,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError, layer_chosen_by, listing
 from roadwear.files import require_file
 from roadwear.gridding.crs import crs_label, crs_of, same_crs
 from roadwear.names import plain
@@ -60,7 +60,8 @@ def open_all(network: Any, layer: str | None, choices: Choices) -> list[Source]:
         network = [network]
     if isinstance(network, list | tuple):
         paths = map(user_path, network)
-        sources = [source for path in paths for source in open_path(path, layer, choices)]
+        with layer_chosen_by("--layer"):
+            sources = [source for path in paths for source in open_path(path, layer, choices)]
     else:
         sources = [open_frame(network)]
     if not sources:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError, SeveralLayersError, listing, unknown
 from roadwear.network.geojson import check_geojson
 from roadwear.paths import library_path
 from roadwear.tables.workbook import ZIP_DAMAGE
@@ -115,9 +115,13 @@ def zipped_shapefiles(path: Path) -> list[PurePosixPath]:
 def _zipped_shapefile(path: Path, layer: str | None) -> str:
     shapes = zipped_shapefiles(path)
     chosen = [each for each in shapes if layer in (None, each.stem)]
-    if len(chosen) != 1:
-        names = listing(each.stem for each in shapes)
-        raise InputError(f"{path} has the layers {names}. Choose one with --layer, or unpack it.")
+    names = [each.stem for each in shapes]
+    if not chosen:
+        raise unknown("layer", str(layer), names, where=str(path))
+    if len({each.stem for each in chosen}) > 1:
+        raise SeveralLayersError(f"{path} has the layers {listing(names)}.")
+    if len(chosen) > 1:
+        raise InputError(f"{path} has {listing(chosen)}. Unpack it, and name one of them.")
     parts = {}
     with _opened_zip(path) as archive:
         for member in archive.infolist():

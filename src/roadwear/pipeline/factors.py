@@ -47,7 +47,7 @@ def describe_set(name: str, output: str | None, overwrite: bool) -> str:
             {row[1]: [row[1], *row[3:]] for row in vehicle_table(tier1_of(factors))}.values()
         )
         lines += ["", "Tier 1, TSP in g/km:", *_indented(aligned(rows))]
-    notes = [row.reference for row in factors.select("note")]
+    notes = [row.reference for row in (*factors.select("note"), *factors.select("doubt"))]
     for row in factors.select("studded"):
         if not math.isnan(row.low):
             notes.append(

@@ -80,10 +80,11 @@ def execute(
     by_class = {field: defaults.pop(field) for field in origins.SOURCE_OF if field in defaults}
     if "hdv_aadt" in defaults:
         raise InputError("hdv_aadt can have no default here. Give one for hdv_share.")
-    table = user_classes(settings.classes, settings.speed_ratios, by_class)
+    table, notes = user_classes(settings.classes, settings.speed_ratios, by_class)
     counts = _counts(settings)
     choices = replace(settings.choices(), defaults=defaults)
     roads = read_roads(settings.network if frame is None else frame, choices)
+    roads.notes.extend(notes + (counts.notes if counts else []))
     roads.warnings.extend(check_names(table, settings.speed_ratios, roads.links["kind"].unique()))
 
     points = _place_traffic(roads, counts, table, settings)

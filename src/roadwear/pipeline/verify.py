@@ -1,6 +1,7 @@
 """From a file of roadside measurements to emission factors."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from roadwear.analysis.measurements import read_measurements
@@ -47,8 +48,9 @@ def execute_verify(measurements: StrPath, options: Mapping[str, Any]) -> Verific
         check_csv(settings.output, settings.overwrite, inputs)
     speed_kmh = settings.speed_kmh or DEFAULT_SPEED_KMH
     hdv_speed_kmh = settings.hdv_speed_kmh or speed_kmh
+    measured = read_measurements(measurements)
     found = compare_with_tier2(
-        read_measurements(measurements),
+        measured,
         (settings.nox_ldv, settings.nox_hdv),
         settings.min_nox,
         tier2_mg_per_km(model, speed_kmh, hdv_speed_kmh),
@@ -62,7 +64,9 @@ def execute_verify(measurements: StrPath, options: Mapping[str, Any]) -> Verific
         "resuspension; never add the two.",
         "The intervals leave out the error of the NOx factors, which carries over in proportion.",
     ]
-    found.warnings += model.fleet.doubts
+    remarks = model.factors.select("note") if Path(settings.factors or "").suffix else []
+    found.notes += [*measured.notes, *model.fleet.notes, *(row.reference for row in remarks)]
+    found.warnings += model.doubts
     if settings.nox_ldv > settings.nox_hdv:
         found.warnings.append("nox_ldv is above nox_hdv. Check that they are not swapped.")
     elif settings.nox_ldv * _WIDEST_NOX_RATIO < settings.nox_hdv:

@@ -10,7 +10,7 @@ import pyarrow as pa
 import shapely
 
 from roadwear.arrays import Bools
-from roadwear.errors import InputError, counted, listing
+from roadwear.errors import InputError, counted, layer_chosen_by, listing
 from roadwear.files import require_file
 from roadwear.gridding.crs import LONLAT, crs_of, to_lonlat
 from roadwear.inspection.names import words_in
@@ -23,7 +23,7 @@ from roadwear.network.values import FieldReader
 from roadwear.prepare.columns import find_columns, split_columns, text_of
 from roadwear.prepare.flows import TRAFFIC_FIELDS, doubtful_rows, keep_faults, read_flows
 from roadwear.prepare.stations import Shapes
-from roadwear.tables.reading import TABLE_SUFFIXES, Table, read_table
+from roadwear.tables.reading import TABLE_SUFFIXES, Table, read_table, unused_note
 
 _LABELS = ("count_id", "ref", "name", "year")
 _PLACES = ("x", "y", "longitude", "latitude")
@@ -38,6 +38,7 @@ class Counts:
     points: pd.DataFrame
     places: Shapes  # in longitude and latitude
     other_years: int  # rows
+    notes: list[str]
     warnings: list[str]
 
 
@@ -45,7 +46,8 @@ def read_counts(path: Path, choices: Choices, year: int | None) -> Counts:
     """Read the points of one year, with their flows in both directions together."""
     mapped, flows = split_columns(choices.columns, (*_LABELS, *_PLACES), TRAFFIC_FIELDS, _FLAG)
     is_table = path.suffix.lower() in TABLE_SUFFIXES
-    source = _open_table(path, choices, mapped) if is_table else _open_gis(path, choices)
+    with layer_chosen_by("--count-layer"):
+        source = _open_table(path, choices, mapped) if is_table else _open_gis(path, choices)
     label, warnings = source.label, list[str]()
     batches = list(source.read([*source.schema.names, GEOMETRY]))
     if not any(map(len, batches)):
@@ -93,7 +95,10 @@ def read_counts(path: Path, choices: Choices, year: int | None) -> Counts:
         )
     doubts = doubtful_rows(findings, chosen).items()
     warnings += [f"{text}: {counted(count, 'count point')}." for text, count in doubts]
-    return Counts(points, places[chosen], int((~chosen).sum()), warnings)
+    placed_by = find_columns(label, source.schema.names, _PLACES, mapped) if is_table else {}
+    used = {*columns.values(), *placed_by.values(), *field_map.names}
+    notes = unused_note(path, [name for name in source.schema.names if name not in used])
+    return Counts(points, places[chosen], int((~chosen).sum()), notes, warnings)
 
 
 def _flow_map(source: Source, mapped: Mapping[str, str]) -> FieldMap:

@@ -37,8 +37,8 @@ def packaged_classes() -> ClassTable:
     return _by_class(table, ("rank", "limit_kmh", *SETTABLE))
 
 
-def read_classes(path: Path) -> ClassTable:
-    """Read the user's table of `road_class` and any of the `SETTABLE` columns."""
+def read_classes(path: Path) -> tuple[ClassTable, list[str]]:
+    """Read the user's table of `road_class` and any of the `SETTABLE` columns, with notes."""
     table = read_table(path, "table of road classes", ["road_class"], optional=SETTABLE)
     if not any(column in table for column in SETTABLE):
         raise InputError(f"{path} has none of the columns {listing(SETTABLE)}. Add or rename one.")
@@ -53,19 +53,20 @@ def read_classes(path: Path) -> ClassTable:
             values = table.numbers(column)
             outside = (values < lowest) | (values > highest)
             table.refuse(outside, column, f"is not from {lowest} to {highest:,}", "Correct it.")
-    return _by_class(table, SETTABLE)
+    return _by_class(table, SETTABLE), table.unused_note(["road_class", *SETTABLE])
 
 
 def user_classes(
     path: Path | None, ratios: Mapping[str, float], defaults: Mapping[str, object]
-) -> ClassTable:
+) -> tuple[ClassTable, list[str]]:
     """Gather what the user said by class. Ratios beat the file, and the file beats defaults."""
-    table: ClassTable = read_classes(path) if path else {column: {} for column in SETTABLE}
+    blank: ClassTable = {column: {} for column in SETTABLE}
+    table, notes = read_classes(path) if path else (blank, [])
     for name, value in ratios.items():
         table["speed_ratio"][plain(name)] = _checked("speed_ratio", value, f"The ratio for {name}")
     for field, given in defaults.items():
         table[field].setdefault(ALL, _checked(field, given, f"The default for {field}"))
-    return table
+    return table, notes
 
 
 def check_names(table: ClassTable, ratios: Collection[str], present: Collection[str]) -> list[str]:

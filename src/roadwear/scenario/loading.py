@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from roadwear.emissions.assumptions import check_fields
 from roadwear.emissions.model import Model
-from roadwear.errors import InputError, counted, listing, unknown
+from roadwear.errors import InputError, counted, layer_chosen_by, listing, unknown
 from roadwear.gridding.zones import Zones
 from roadwear.names import CLASSES, HEAVY, VEHICLE_GROUPS, plain
 from roadwear.network.identifiers import as_ids
@@ -103,7 +103,8 @@ def load_scenario(path: StrPath, model: Model, network: Network) -> Scenario:
             file = entry.text("zone")
             layer = entry.text("zone_layer") if "zone_layer" in entry.keys else None
             if (file, layer) not in zones:
-                frame = read_polygons(path.parent / user_path(file), "zone", layer)
+                with layer_chosen_by(f'zone_layer = "NAME" in {entry.where}'):
+                    frame = read_polygons(path.parent / user_path(file), "zone", layer)
                 zones[file, layer] = Zones.from_frame(frame)
                 files += [each for each in frame.attrs["files"] if each not in files]
             zone, text = zones[file, layer], f"{text}, inside {layer or Path(file).name}"

@@ -19,6 +19,7 @@ class ExportSettings(TimeSettings, StreetSettings):
     overwrite: bool = False
     country: str | None = None
     countries: FilePath | None = None
+    countries_layer: str | None = None
     country_column: str | None = None
     emiss_opt: int | None = None
     io_style: int = Field(default=2, ge=1, le=2)

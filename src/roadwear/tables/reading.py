@@ -1,7 +1,8 @@
 """The one reader of people's tables."""
 
+import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -119,6 +120,30 @@ class Table:
                 f"{listing(shown)}. {remedy}"
             )
 
+    def unused(self, used: Iterable[str]) -> list[str]:
+        """Return the headers of the columns that have values, but are not among `used`."""
+        known = set(map(plain, used))
+        others = (header for header in self.cells if plain(header) not in known)
+        return [header for header in others if any(self.cells[header].to_pylist())]
+
+    def unused_note(self, used: Iterable[str]) -> list[str]:
+        """Name the columns that are not `used`, if there are any."""
+        return unused_note(self.path, self.unused(used))
+
+    def only_value(self, column: str, remedy: str) -> str:
+        """Return the one value of a column that could set rows apart, but does not, or a blank.
+
+        Several values are refused, as their rows would be blended.
+        """
+        cells = self.text(column) if column in self else []
+        spellings = {re.sub(r"[.,]0+$", "", plain(cell)): cell for cell in cells if cell}
+        if len(spellings) > 1:
+            raise InputError(
+                f"{self.path}: the column {column} has {listing(spellings.values(), 6)}, but is "
+                f"not used, so those rows would be mixed. {remedy}"
+            )
+        return next(iter(spellings.values()), "")
+
     def header(self, column: str) -> str:
         """Return a column's name as the file has it."""
         if plain(column) in self.repeated:
@@ -130,6 +155,11 @@ class Table:
             f"{self.path} has no column {column!r}. Its columns are {listing(self.cells)}. "
             "Add or rename one."
         )
+
+
+def unused_note(path: Path, headers: Collection[str]) -> list[str]:
+    """Name some columns of a file as not used, if there are any."""
+    return [f"Columns of {path.name} that are not used: {listing(headers)}."] if headers else []
 
 
 def is_label(column: str) -> bool:

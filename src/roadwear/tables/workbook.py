@@ -13,7 +13,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from roadwear.errors import InputError, listing, unknown
+from roadwear.errors import InputError, SeveralLayersError, listing, unknown
 from roadwear.files import require_file
 from roadwear.tables.arrow import text_array
 from roadwear.tables.layout import TOP_ROWS, Body, Row, check_size, find_header, read_body
@@ -99,10 +99,7 @@ def _choose_sheet(path: Path, book: Any, known: Collection[str], name: str | Non
     fitting = [title for title in hits if 2 * hits[title] > max(hits.values())]
     fitting = fitting or tables or list(hits)
     if len(fitting) > 1:
-        raise InputError(
-            f"{path} has a table on each of the sheets {listing(fitting)}. "
-            "Name the sheet (of a network, with --layer), or save it as a file of its own."
-        )
+        raise SeveralLayersError(f"{path} has a table on each of the sheets {listing(fitting)}.")
     return sheets[fitting[0]] if fitting else book.worksheets[0]
 
 

@@ -36,6 +36,7 @@ class Profiles:
 
     weeks: Sequence[dict[Scope, Floats]]  # day (`DAYS`) × hour
     months: Sequence[dict[Scope, Floats]]
+    notes: Sequence[str] = ()  # about the user's files
 
     @property
     def road_classes(self) -> set[str]:
@@ -65,29 +66,28 @@ def load_profiles(name: str, week: Path | None = None, months: Path | None = Non
         for cycle in ("hour", "weekday", "month")
     )
     if name == "default":
-        weeks = read_week(DATA / "tra0308.csv")
+        weeks, _ = read_week(DATA / "tra0308.csv")
     elif name == "tno":
         weeks = {_ALL: np.outer(np.r_[by_weekday, by_weekday[SUNDAY]], by_hour)}
     else:
         weeks, by_month = {_ALL: np.ones((len(DAYS), 24))}, np.ones(12)
-    return Profiles(
-        [read_week(week) if week else {}, weeks],
-        [read_months(months) if months else {}, {_ALL: by_month}],
-    )
+    own_weeks, week_notes = read_week(week) if week else ({}, [])
+    own_months, month_notes = read_months(months) if months else ({}, [])
+    return Profiles([own_weeks, weeks], [own_months, {_ALL: by_month}], week_notes + month_notes)
 
 
-def read_week(path: Path) -> dict[Scope, Floats]:
+def read_week(path: Path) -> tuple[dict[Scope, Floats], list[str]]:
     """Read `hour` with a column for each day, or with `factor` and perhaps `weekday`."""
     table = _read(path, "week profile", "hour")
     hour = hours_of_day(table)
     columns = {header: at for header in table.cells if (at := _position(header, DAYS)) is not None}
     if columns:
-        _refuse_others(table, ("hour", *columns))
+        notes = _other_columns(table, ("hour", *columns))
         factor = np.array([_factors(table, header) for header in columns])
         day = np.array([[each] for each in columns.values()])
     else:
         factor = _factors(table, "factor")[None]
-        _refuse_others(table, ("hour", "weekday", "factor"))
+        notes = _other_columns(table, ("hour", "weekday", "factor"))
         day = _named(table, "weekday", DAYS)[None] if "weekday" in table else np.c_[:HOLIDAY]
     slot, factor = np.broadcast_arrays(day * 24 + hour, factor)
     labels = [f"{name} hour {each}" for name in DAYS for each in range(24)]
@@ -97,18 +97,18 @@ def read_week(path: Path) -> dict[Scope, Floats]:
         needed = labels if slots.max() >= HOLIDAY * 24 else labels[: HOLIDAY * 24]
         week = _filled(path, scope, slots, factors, needed).reshape(-1, 24)
         weeks[scope] = week if len(week) == len(DAYS) else np.r_[week, week[[SUNDAY]]]
-    return weeks
+    return weeks, notes
 
 
-def read_months(path: Path) -> dict[Scope, Floats]:
+def read_months(path: Path) -> tuple[dict[Scope, Floats], list[str]]:
     """Read `month` and `factor`, which is the month's mean daily traffic on any scale."""
     table = _read(path, "month profile", "month", "factor")
-    _refuse_others(table, ("month", "factor"))
+    notes = _other_columns(table, ("month", "factor"))
     month, factor = _named(table, "month", _MONTHS), _factors(table, "factor")
     return {
         scope: _filled(path, scope, month[rows], factor[rows], _MONTHS)
         for scope, rows in scoped_rows(table)
-    }
+    }, notes
 
 
 def _read(path: Path, what: str, *columns: str) -> Table:
@@ -118,8 +118,8 @@ def _read(path: Path, what: str, *columns: str) -> Table:
     return table
 
 
-def _refuse_others(table: Table, columns: Sequence[str]) -> None:
-    """A misspelt `vehicle` or `road_class` would otherwise apply its rows to all traffic."""
+def _other_columns(table: Table, columns: Sequence[str]) -> list[str]:
+    """Name them. A misspelt `vehicle` or `road_class` would apply to all, and so is refused."""
     known = [*map(plain, columns), "vehicle", "road_class"]
     others = [header for header in table.cells if plain(header) not in known]
     if others := [header for header in others if _MEANT_TO_COUNT.search(plain(header))]:
@@ -127,6 +127,7 @@ def _refuse_others(table: Table, columns: Sequence[str]) -> None:
             f"{table.path}: this profile has no use for the column {listing(map(repr, others))}. "
             f"Remove or rename it; the columns are {listing(known)}."
         )
+    return table.unused_note(known)
 
 
 def _factors(table: Table, column: str) -> Floats:

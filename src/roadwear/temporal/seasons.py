@@ -15,14 +15,14 @@ STUDDED_SEASON = "11-01/04-15"
 _SEASON = re.compile(r"(\d\d?)-(\d\d?)/(\d\d?)-(\d\d?)")
 
 
-def read_holidays(holidays: Path | tuple[date, ...]) -> Ints:
-    """Return days counted from 1970, from dates or from a table with the column `date`."""
+def read_holidays(holidays: Path | tuple[date, ...]) -> tuple[Ints, list[str]]:
+    """Return days counted from 1970, from dates or a table with the column `date`, and notes."""
     if not isinstance(holidays, Path):
-        return np.array(holidays, "datetime64[D]").astype(np.int64)
+        return np.array(holidays, "datetime64[D]").astype(np.int64), []
     table = read_table(holidays, "list of holidays", ["date"])
     days = table.times("date").clock.astype("datetime64[D]")
     table.refuse(np.isnat(days), "date", "is blank", "Write dates like 2024-12-25.")
-    return days.astype(np.int64)
+    return days.astype(np.int64), table.unused_note(["date"])
 
 
 def season_limits(season: str) -> tuple[int, int]:

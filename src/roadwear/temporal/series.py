@@ -55,13 +55,13 @@ def read_counts(path: Path, columns: Mapping[str, str], clock: Clock) -> tuple[C
     return counts, unused
 
 
-def read_rain(path: Path, clock: Clock) -> Hourly:
-    """Return the rain in mm of each hour."""
+def read_rain(path: Path, clock: Clock) -> tuple[Hourly, list[str]]:
+    """Return the rain in mm of each hour, and the headers that it did not use."""
     table = _with_rows(read_table(path, "rain series", ["rain_mm"], optional=TIME_FIELDS))
     rain_mm = _amounts(table, "rain_mm", {"mm": 1.0})
     table.refuse(rain_mm > _MOST_RAIN_MM, "rain_mm", "is impossibly high", "Give mm in the hour.")
     first, order = hourly_order(table, np.arange(len(table)), clock)
-    return Hourly(first, rain_mm[order])
+    return Hourly(first, rain_mm[order]), table.unused(["rain_mm", *TIME_FIELDS])
 
 
 def _with_rows(table: Table) -> Table:

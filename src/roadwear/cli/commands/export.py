@@ -23,6 +23,7 @@ from roadwear.cli.time_options import time_options
 @time_options
 @click.option("--country", metavar="CODE", help="emep, ceip: the country of all roads.")
 @click.option("--countries", metavar="FILE", help="emep, ceip, nfr: polygons that split the roads.")
+@click.option("--countries-layer", metavar="NAME", help="Their layer, if the file has several.")
 @click.option("--country-column", metavar="COLUMN", help="The polygons' column of country codes.")
 @click.option("--emiss-opt", metavar="N", help="wrfchem: as in your namelist.  [default: 3]")
 @click.option("--io-style", metavar="1|2", help="wrfchem: io_style_emissions.  [default: 2]")
