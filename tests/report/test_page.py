@@ -71,10 +71,10 @@ def test_no_report_and_a_later_one(tmp_path):
 
 
 def test_links_are_read_only_if_they_did_not_stream_by(town, tmp_path):
-    def refuse(columns):
+    def refuse(with_added):
         raise AssertionError("the links were read again")
 
-    streamed, unseen = (FolderWriter(tmp_path / name, True) for name in "ab")
+    streamed, unseen = (FolderWriter(tmp_path / name, True, town.link_names) for name in "ab")
     streamed.draft.mkdir(), unseen.draft.mkdir()
     streamed.links("parquet", town.link_tables(), "EPSG:4326", True)
     streamed.finish(replace(town, read_links=refuse))

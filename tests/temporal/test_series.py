@@ -55,7 +55,8 @@ def test_a_series_for_one_road_class_leaves_the_others_alone(tmp_path):
     )
     np.testing.assert_array_equal(measured[:, 1], usual[:, 1])
     np.testing.assert_allclose(measured[:, 0] / measured[0, 0], np.arange(1, 25), rtol=1e-6)
-    assert not export(result, "hourly", tmp_path / "a.nc", series=series, **DAY).warnings
+    (only,) = export(result, "hourly", tmp_path / "a.nc", series=series, **DAY).warnings
+    assert "HEMCO" in only
     everywhere = write_table(tmp_path / "t.csv", **columns)
     receipt = export(result, "hourly", tmp_path / "b.nc", series=everywhere, **DAY)
     assert "more than 20 km/h from its mean" in receipt.warnings[0]

@@ -70,8 +70,9 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
         except OSError as error:  # HDF5's own words run over several lines
             raise OSError(error.errno, os.strerror(error.errno or errno.EIO)) from error
     weights = {name.row_label: result.model.weights(name) for name in names}
-    receipt = Receipt(settings.output, {}, warnings=_cropped_warnings(result))
-    return hourly_receipt(receipt, timing, weights, written)
+    receipt = hourly_receipt(Receipt(settings.output, {}), timing, weights, written)
+    receipt.warnings += _cropped_warnings(result)
+    return receipt
 
 
 def _cropped_warnings(result: ResultData) -> list[str]:
