@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwear.arrays import Bools, Floats, Ints
 from roadwear.errors import InputError, counted
-from roadwear.paths import StrPath
+from roadwear.files.paths import StrPath
 from roadwear.tables.reading import Table, read_table
 
 REQUIRED = ("time", "ldv", "hdv", "d_nox", "d_pm10")

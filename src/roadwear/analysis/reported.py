@@ -11,7 +11,8 @@ import numpy as np
 from roadwear.arrays import Bools, Floats
 from roadwear.emissions.totals import known_sum
 from roadwear.errors import InputError, listing
-from roadwear.files import require_file
+from roadwear.files.outputs import require_file
+from roadwear.files.paths import StrPath
 from roadwear.names import (
     ANY_TIER_SOURCES,
     JOINT_SOURCE,
@@ -25,7 +26,6 @@ from roadwear.names import (
     WORN,
     Name,
 )
-from roadwear.paths import StrPath
 from roadwear.tables.encoding import read_text
 from roadwear.tables.numbers import to_numbers
 from roadwear.tables.reading import Table, read_table

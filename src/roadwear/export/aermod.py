@@ -36,7 +36,7 @@ from roadwear.export.segments_text import (
 )
 from roadwear.export.size import announce_size
 from roadwear.export.timing import Timing
-from roadwear.files import beside, new_file
+from roadwear.files.outputs import beside, new_file
 from roadwear.gridding.crs import crs_label
 from roadwear.result.data import ResultData
 from roadwear.settings.export import ExportSettings

@@ -9,7 +9,7 @@ from roadwear.export.countries import NO_COUNTRY, cells_by_country, finish_recei
 from roadwear.export.receipt import Receipt
 from roadwear.export.requirements import emep_grid_need, links_need, require_run
 from roadwear.export.species import sizes_of
-from roadwear.files import new_file
+from roadwear.files.outputs import new_file
 from roadwear.gridding.cells import combine
 from roadwear.gridding.definitions import resolve_grid
 from roadwear.gridding.grid import Grid, Window, columns_and_rows

@@ -8,7 +8,7 @@ import shapely
 
 from roadwear.export.occupied import occupied_cells
 from roadwear.export.receipt import Receipt, annual_receipt
-from roadwear.files import new_file, require_suffix
+from roadwear.files.outputs import new_file, require_suffix
 from roadwear.gridding.areas import cell_areas_m2
 from roadwear.result.amounts import leading_name
 from roadwear.result.data import ResultData

@@ -24,7 +24,7 @@ from roadwear.export.species import (
     speciate,
 )
 from roadwear.export.timing import open_timing
-from roadwear.files import new_folder
+from roadwear.files.outputs import new_folder
 from roadwear.gridding.griddesc import is_misplaced
 from roadwear.result.data import ResultData
 from roadwear.settings.export import ExportSettings

@@ -9,13 +9,13 @@ from roadwear.export.countries import NO_COUNTRY, cells_by_country, finish_recei
 from roadwear.export.receipt import Receipt
 from roadwear.export.requirements import emep_grid_need, links_need, require_run
 from roadwear.export.species import COARSE, FINE, sizes_of
-from roadwear.files import new_file
+from roadwear.files.outputs import new_file
+from roadwear.files.paths import library_path
 from roadwear.gridding.cf import ON_GRID
 from roadwear.gridding.crs import LONLAT, same_crs
 from roadwear.gridding.grid import Grid
 from roadwear.gridding.netcdf import add_field, add_grid, strips
 from roadwear.names import WEAR_SOURCES
-from roadwear.paths import library_path
 from roadwear.result.data import ResultData
 from roadwear.settings.export import ExportSettings
 from roadwear.temporal.clock import year_hours

@@ -6,8 +6,8 @@ from typing import Any
 
 from roadwear.errors import flag_of, listing, unknown
 from roadwear.export.receipt import Receipt
-from roadwear.files import check_output
-from roadwear.paths import StrPath, user_path
+from roadwear.files.outputs import check_output
+from roadwear.files.paths import StrPath, user_path
 from roadwear.result.data import ResultData
 from roadwear.settings.export import export_settings
 from roadwear.settings.temporal import TimeSettings

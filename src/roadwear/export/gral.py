@@ -24,7 +24,7 @@ from roadwear.export.segments_text import (
     write_rows,
 )
 from roadwear.export.timing import Timing, open_timing
-from roadwear.files import beside, new_file
+from roadwear.files.outputs import beside, new_file
 from roadwear.gridding.crs import crs_label
 from roadwear.result.data import ResultData
 from roadwear.settings.export import ExportSettings

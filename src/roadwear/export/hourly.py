@@ -16,13 +16,13 @@ from roadwear.export.gridded import HOUR_S, Gridded, grid_by_hour, hourly_receip
 from roadwear.export.receipt import Receipt
 from roadwear.export.size import announce_size
 from roadwear.export.timing import open_timing
-from roadwear.files import new_file
+from roadwear.files.outputs import new_file
+from roadwear.files.paths import library_path
 from roadwear.gridding.cf import ON_GRID
 from roadwear.gridding.chunks import chunk_shape
 from roadwear.gridding.definitions import named_grids, resolve_grid
 from roadwear.gridding.netcdf import add_grid
 from roadwear.names import MASS, NUMBER, Name
-from roadwear.paths import library_path
 from roadwear.result.data import ResultData
 from roadwear.settings.export import ExportSettings
 from roadwear.temporal.clock import blocks

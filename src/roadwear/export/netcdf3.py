@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
 
-from roadwear.paths import library_path
+from roadwear.files.paths import library_path
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from roadwear.export.receipt import Receipt
 from roadwear.export.segments import DECIMALS, Segments, as_written, divided, straighten
 from roadwear.export.segments_crs import check_distortion, model_crs
 from roadwear.export.timing import Timing
-from roadwear.files import beside
+from roadwear.files.outputs import beside
 from roadwear.gridding.cells import combine
 from roadwear.gridding.crs import crs_label, from_lonlat
 from roadwear.names import GROUPS, SPECIES, Name

@@ -29,9 +29,9 @@ from roadwear.export.wrfchem_layout import (
     place,
     ug_per_m2_s,
 )
-from roadwear.files import check_file, new_folder
+from roadwear.files.outputs import check_file, new_folder
+from roadwear.files.paths import library_path
 from roadwear.gridding.crs import to_lonlat
-from roadwear.paths import library_path
 from roadwear.result.data import ResultData
 from roadwear.result.summary import figure
 from roadwear.settings.export import ExportSettings

@@ -26,10 +26,10 @@ from roadwear.export.wrfchem_layout import (
     layout_of,
     ug_per_m2_s,
 )
-from roadwear.files import require_file
+from roadwear.files.outputs import require_file
+from roadwear.files.paths import library_path
 from roadwear.gridding.crs import from_lonlat, near_longitude
 from roadwear.gridding.grid import Grid
-from roadwear.paths import library_path
 from roadwear.result.data import ResultData
 from roadwear.settings.export import ExportSettings
 from roadwear.temporal.clock import hour_of, stamp

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from roadwear.errors import InputError, listing, unknown
+from roadwear.files.paths import StrPath
 from roadwear.gridding.crs import LONLAT, from_lonlat, to_lonlat
 from roadwear.gridding.grid import Grid, Window
 from roadwear.gridding.wrf import SPHERE
-from roadwear.paths import StrPath
 from roadwear.tables.encoding import read_text
 
 _PROJECTION_KEYS = ("GDTYP", "P_ALP", "P_BET", "P_GAM", "XCENT", "YCENT")

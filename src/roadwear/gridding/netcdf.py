@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from roadwear.files.paths import library_path
 from roadwear.gridding.areas import window_areas_m2
 from roadwear.gridding.cells import Cells
 from roadwear.gridding.cf import CELL_AREA, ON_GRID, Field, axes, grid_mapping
 from roadwear.gridding.chunks import AREA, CHUNK_SIDE, chunk_shape, fill_variables
 from roadwear.gridding.grid import Grid, Window
-from roadwear.paths import library_path
 
 _MOST_STRIP_COLUMNS = 8 * CHUNK_SIDE
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
+from roadwear.files.paths import library_path
 from roadwear.gridding.crs import LONLAT, from_lonlat, metres_per_unit
 from roadwear.gridding.grid import Grid, Window
-from roadwear.paths import library_path
 
 SPHERE = "+R=6370000 +units=m +no_defs"
 # Centres are stored as float32, which is good to a few metres.

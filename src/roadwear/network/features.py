@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 
 from roadwear.errors import InputError
-from roadwear.files import require_file
+from roadwear.files.outputs import require_file
+from roadwear.files.paths import StrPath
 from roadwear.gridding.crs import crs_of
 from roadwear.network.sources import GEOMETRY, Source, open_path, open_sources
-from roadwear.paths import StrPath
 
 if TYPE_CHECKING:
     import geopandas as gpd

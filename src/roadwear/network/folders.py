@@ -5,7 +5,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from roadwear.errors import InputError, listing
-from roadwear.files import require_file
+from roadwear.files.outputs import require_file
 from roadwear.network.parquet import open_parquet
 from roadwear.network.sources import PARQUET_SUFFIXES, Source
 

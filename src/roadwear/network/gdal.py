@@ -11,7 +11,7 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from roadwear.errors import InputError, SeveralLayersError, listing, unknown
-from roadwear.files import require_file
+from roadwear.files.outputs import require_file
 from roadwear.network.sources import BATCH_LINKS, GEOMETRY, Source, declared_crs
 from roadwear.network.vector_files import companions, gdal_address, zipped_shapefiles
 

@@ -11,9 +11,9 @@ import pyarrow.parquet as pq
 
 from roadwear.arrays import bounded_slices
 from roadwear.errors import InputError
+from roadwear.files.paths import library_path
 from roadwear.gridding.crs import LONLAT
 from roadwear.network.sources import BATCH_LINKS, GEOMETRY, Source, declared_crs
-from roadwear.paths import library_path
 
 
 def open_parquet(path: Path, constants: dict[str, str] | None = None) -> Source:

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from roadwear.errors import InputError, SeveralLayersError, listing, unknown
+from roadwear.files.paths import library_path
 from roadwear.network.geojson import check_geojson
-from roadwear.paths import library_path
 from roadwear.tables.workbook import ZIP_DAMAGE
 
 MOST_UNPACKED_BYTES = 20_000_000_000

@@ -18,11 +18,11 @@ from roadwear.analysis.changes import (
 from roadwear.analysis.link_changes import LinkChanges, link_changes
 from roadwear.analysis.method_changes import method_remarks
 from roadwear.errors import InputError, issue_warnings
-from roadwear.files import check_folder, is_one_of, is_someone_elses, new_folder
+from roadwear.files.outputs import check_folder, is_one_of, is_someone_elses, new_folder
+from roadwear.files.paths import StrPath, user_path
 from roadwear.gridding.cf import Field, file_attributes
 from roadwear.gridding.netcdf import write_netcdf
 from roadwear.names import GROUPS, Name, widest
-from roadwear.paths import StrPath, user_path
 from roadwear.pipeline.compare_report import write_comparison_page
 from roadwear.result.amounts import leading_name
 from roadwear.result.data import ResultData, as_frame

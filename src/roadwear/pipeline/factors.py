@@ -9,7 +9,7 @@ from roadwear.emissions.factors import SETS
 from roadwear.emissions.fleet_files import FLEETS
 from roadwear.emissions.layers import has_tier1, tier1_of
 from roadwear.emissions.parameters import PARAMETERS
-from roadwear.paths import user_path
+from roadwear.files.paths import user_path
 from roadwear.pipeline.method import method_files, resolve_factors
 from roadwear.result.summary import aligned
 from roadwear.settings.method import MethodSettings

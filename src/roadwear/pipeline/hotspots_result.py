@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from roadwear.errors import issue_warnings, one_line
-from roadwear.files import check_file, new_file, require_suffix, table_beside
+from roadwear.files.outputs import check_file, new_file, require_suffix, table_beside
+from roadwear.files.paths import StrPath, user_path
 from roadwear.names import Name
-from roadwear.paths import StrPath, user_path
 from roadwear.result.styles import add_style, amount_scale
 from roadwear.result.summary import aligned, figure, percent
 from roadwear.result.vectors import write_geopackage

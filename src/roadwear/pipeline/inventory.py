@@ -21,9 +21,9 @@ from roadwear.emissions.pollutants import asks_for_number, select_names
 from roadwear.emissions.totals import Total, totals_table
 from roadwear.errors import InputError, counted, issue_warnings, listing
 from roadwear.export.nfr_table import HEADER, left_out_note, nfr_rows
-from roadwear.files import table_beside
+from roadwear.files.outputs import table_beside
+from roadwear.files.paths import StrPath
 from roadwear.names import CLASSES, MASS, SIZES, VEHICLE_GROUPS, Name, sums_of
-from roadwear.paths import StrPath
 from roadwear.pipeline.method import method_files, resolve_factors, uncertainty_of
 from roadwear.result.additions import Addition
 from roadwear.result.folder import INTERVAL_COLUMNS

@@ -9,11 +9,11 @@ from roadwear.emissions.emit import days_in
 from roadwear.emissions.pollutants import select_names
 from roadwear.engine.batch import Job
 from roadwear.errors import InputError
+from roadwear.files.paths import StrPath
 from roadwear.gridding.definitions import grid_file, resolve_grid
 from roadwear.gridding.grid import check_values
 from roadwear.names import Name
 from roadwear.network.reading import open_network
-from roadwear.paths import StrPath
 from roadwear.pipeline.method import resolve_model
 from roadwear.scenario.loading import load_scenario
 from roadwear.settings.run import RunSettings

@@ -10,10 +10,10 @@ import pandas as pd
 
 from roadwear.emissions.emit import days_in
 from roadwear.errors import InputError, counted, issue_warnings, listing
+from roadwear.files.paths import StrPath, user_path
 from roadwear.gridding.crs import LONLAT, moved
 from roadwear.names import plain
 from roadwear.network.fields import Choices
-from roadwear.paths import StrPath, user_path
 from roadwear.prepare import filling, origins, output, summary
 from roadwear.prepare.carriageways import find_carriageways
 from roadwear.prepare.counting import apply_counts, doubts_about_counts, locate_points

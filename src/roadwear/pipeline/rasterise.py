@@ -10,6 +10,7 @@ import pyarrow as pa
 from roadwear.arrays import Floats
 from roadwear.engine.ledger import balance, output_grid
 from roadwear.errors import InputError, counted, issue_warnings, unknown
+from roadwear.files.paths import StrPath
 from roadwear.gridding.cells import Cells, CellSum
 from roadwear.gridding.cf import Field, file_attributes
 from roadwear.gridding.cutting import share_out
@@ -28,7 +29,6 @@ from roadwear.network.geometry import (
 from roadwear.network.reading import Batch, batches_of
 from roadwear.network.sources import GEOMETRY, Source, open_sources
 from roadwear.network.text_numbers import settled_mark
-from roadwear.paths import StrPath
 from roadwear.settings.loading import crs_text
 from roadwear.tables.arrow import to_arrow
 from roadwear.tables.numbers import is_numeric, to_numbers

@@ -13,12 +13,12 @@ from roadwear.engine.batch import Sums
 from roadwear.engine.ledger import balance, output_grid
 from roadwear.engine.sweep import Sweep
 from roadwear.errors import counted, listing
-from roadwear.files import entries_of
+from roadwear.files.outputs import entries_of
+from roadwear.files.paths import StrPath
 from roadwear.gridding.grid import check_values
 from roadwear.names import CLASSES, Name
 from roadwear.network.findings import Remark
 from roadwear.network.reading import Network
-from roadwear.paths import StrPath
 from roadwear.result.folder import ALWAYS_WRITTEN, FORMAT_VERSION, is_result_file
 from roadwear.result.summary import percent
 from roadwear.settings.run import RunSettings

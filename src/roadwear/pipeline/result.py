@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from roadwear.emissions.model import Model
 from roadwear.errors import issue_warnings
+from roadwear.files.paths import StrPath, user_path
 from roadwear.gridding.cells import Cells
 from roadwear.network.findings import Rejection
-from roadwear.paths import StrPath, user_path
 from roadwear.pipeline.writing import FolderWriter
 from roadwear.result.data import ResultData
 from roadwear.result.folder import copy_folder, new_result_folder, read_folder

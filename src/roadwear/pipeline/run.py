@@ -12,7 +12,7 @@ from roadwear.analysis.scaling import scale_model
 from roadwear.engine.cluster import cluster_outcomes, connected
 from roadwear.engine.sweep import Progress, Sweep
 from roadwear.errors import issue_warnings
-from roadwear.paths import StrPath, user_path
+from roadwear.files.paths import StrPath, user_path
 from roadwear.pipeline.method import uncertainty_of
 from roadwear.pipeline.plan import make_plan
 from roadwear.pipeline.record import copies_warnings, describe_input, make_record

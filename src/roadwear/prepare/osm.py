@@ -8,9 +8,9 @@ import geopandas as gpd
 import shapely
 
 from roadwear.errors import InputError, counted, missing_extra
-from roadwear.files import require_file
+from roadwear.files.outputs import require_file
+from roadwear.files.paths import library_path
 from roadwear.gridding.crs import LONLAT
-from roadwear.paths import library_path
 from roadwear.prepare.tags import TAGS, drivable_classes
 
 SUFFIXES = (".pbf", ".osm")

@@ -8,7 +8,7 @@ import geopandas as gpd
 import pandas as pd
 import pyarrow as pa
 
-from roadwear.files import check_file, new_file, require_suffix, table_beside
+from roadwear.files.outputs import check_file, new_file, require_suffix, table_beside
 from roadwear.gridding.crs import crs_of
 from roadwear.network.fields import CLASS_FIELDS, FIELDS, ORIGIN_FIELDS
 from roadwear.network.sources import BATCH_LINKS

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from roadwear.paths import library_path
+from roadwear.files.paths import library_path
 from roadwear.result.vectors import write_geopackage
 
 # With fewer rows, starting the process costs more than it saves.

@@ -13,7 +13,7 @@ from roadwear.arrays import Bools, Floats
 from roadwear.emissions.emit import emit
 from roadwear.emissions.traffic import CONDITIONS
 from roadwear.errors import InputError, counted, listing
-from roadwear.files import beside
+from roadwear.files.outputs import beside
 from roadwear.gridding.cells import Cells, CellSum, combine, sum_cells
 from roadwear.gridding.crs import crs_of
 from roadwear.gridding.cutting import share_out

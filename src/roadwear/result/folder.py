@@ -18,13 +18,13 @@ from roadwear.arrays import Floats
 from roadwear.emissions.model import Model
 from roadwear.emissions.totals import Total
 from roadwear.errors import InputError, listing
-from roadwear.files import beside, is_one_of, is_someone_elses, new_folder
+from roadwear.files.outputs import beside, is_one_of, is_someone_elses, new_folder
+from roadwear.files.paths import StrPath, library_path, user_path
 from roadwear.gridding.cells import Cells
 from roadwear.gridding.grid import Grid, cell_keys, columns_and_rows
 from roadwear.gridding.netcdf import write_netcdf
 from roadwear.names import parse_name
 from roadwear.network.findings import Rejection
-from roadwear.paths import StrPath, library_path, user_path
 from roadwear.result.checked_links import CheckedLinks
 from roadwear.result.commands import run_command
 from roadwear.result.data import LinkReader, ResultData

@@ -10,10 +10,10 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from roadwear.files.paths import library_path
 from roadwear.gridding.crs import crs_of
 from roadwear.gridding.lines import as_multi_lines
 from roadwear.network.sources import BATCH_LINKS
-from roadwear.paths import library_path
 
 _BATCHES_IN_A_ROW_GROUP = 5
 

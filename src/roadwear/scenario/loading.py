@@ -12,13 +12,13 @@ import pyarrow.compute as pc
 from roadwear.emissions.assumptions import check_fields
 from roadwear.emissions.model import Model
 from roadwear.errors import InputError, counted, layer_chosen_by, listing, unknown
+from roadwear.files.paths import StrPath, user_path
 from roadwear.gridding.zones import Zones
 from roadwear.names import CLASSES, HEAVY, VEHICLE_GROUPS, plain
 from roadwear.network.identifiers import as_ids
 from roadwear.network.polygons import read_polygons
 from roadwear.network.reading import Network
 from roadwear.network.text_numbers import cells_of
-from roadwear.paths import StrPath, user_path
 from roadwear.scenario.editing import Measure, Scenario, comparable
 from roadwear.scenario.measures import Action, BatteryShare, FlowChange, Reduction
 from roadwear.tables.arrow import to_arrow

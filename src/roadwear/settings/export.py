@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field
 
-from roadwear.paths import StrPath
+from roadwear.files.paths import StrPath
 from roadwear.settings.loading import FilePath, FilePaths, Words, merged, read_config, validated
 from roadwear.settings.street import StreetSettings
 from roadwear.settings.temporal import TimeSettings

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from roadwear.paths import StrPath
+from roadwear.files.paths import StrPath
 from roadwear.settings.loading import FilePath
 from roadwear.settings.method import MethodOptions, MethodSettings
 

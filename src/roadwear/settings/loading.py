@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from roadwear.errors import InputError, unknown
-from roadwear.paths import StrPath, user_path
+from roadwear.files.paths import StrPath, user_path
 from roadwear.tables.toml import read_toml
 
 # Tables of a config file that belong to other commands than `run`.

@@ -5,8 +5,8 @@ from typing import TypedDict
 
 from pydantic import Field
 
+from roadwear.files.paths import StrPath
 from roadwear.names import SIZES
-from roadwear.paths import StrPath
 from roadwear.settings.loading import NameOrPath, Section, Words
 
 

@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal, TypedDict
 from pydantic import BeforeValidator, Field
 
 from roadwear.errors import InputError
+from roadwear.files.paths import StrPath
 from roadwear.network.fields import Choices
 from roadwear.network.periods import parse_periods
-from roadwear.paths import StrPath
 from roadwear.settings.loading import CrsText, FilePath, FilePaths, Section
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from roadwear.errors import InputError
-from roadwear.paths import StrPath
+from roadwear.files.paths import StrPath
 from roadwear.settings.loading import CrsText, FilePath, merged, read_config, validated
 from roadwear.settings.network import NetworkOptions, NetworkSettings
 

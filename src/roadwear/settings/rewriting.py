@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from roadwear.errors import InputError
-from roadwear.paths import user_path
+from roadwear.files.paths import user_path
 from roadwear.settings.export import ExportSettings
 from roadwear.settings.loading import SECTIONS, Section, read_config, validated
 from roadwear.settings.network import NetworkSettings

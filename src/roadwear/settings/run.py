@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from roadwear.errors import InputError
+from roadwear.files.paths import StrPath
 from roadwear.gridding.definitions import grid_file, named_grids
-from roadwear.paths import StrPath
 from roadwear.settings.loading import FilePath, as_path, merged, read_config, validated
 from roadwear.settings.method import MethodOptions, MethodSettings
 from roadwear.settings.network import NetworkOptions, NetworkSettings

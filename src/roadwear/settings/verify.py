@@ -4,7 +4,7 @@ from typing import Required, Self, TypedDict
 
 from pydantic import Field, model_validator
 
-from roadwear.paths import StrPath
+from roadwear.files.paths import StrPath
 from roadwear.settings.loading import FilePath, NameOrPath, Section
 from roadwear.settings.method import MethodSettings
 

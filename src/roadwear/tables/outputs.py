@@ -5,8 +5,8 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 
 from roadwear.errors import InputError
-from roadwear.files import check_file, new_file
-from roadwear.paths import StrPath
+from roadwear.files.outputs import check_file, new_file
+from roadwear.files.paths import StrPath
 
 _OTHER_FORMATS = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".json", ".nc", ".gpkg", ".tsv")
 

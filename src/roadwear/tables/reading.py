@@ -11,9 +11,9 @@ import pyarrow as pa
 
 from roadwear.arrays import Bools, Floats, Ints
 from roadwear.errors import InputError, counted, listing
-from roadwear.files import require_file
+from roadwear.files.outputs import require_file
+from roadwear.files.paths import StrPath
 from roadwear.names import plain
-from roadwear.paths import StrPath
 from roadwear.tables.arrow import text_array
 from roadwear.tables.delimited import read_delimited
 from roadwear.tables.layout import Body

@@ -6,7 +6,7 @@ import click
 
 from roadwear.cli.options import overwrite_option
 from roadwear.cli.printing import warn
-from roadwear.paths import user_path
+from roadwear.files.paths import user_path
 
 
 @click.command("hotspots")

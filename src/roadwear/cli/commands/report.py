@@ -3,7 +3,7 @@
 import click
 
 from roadwear.cli.options import overwrite_option
-from roadwear.paths import user_path
+from roadwear.files.paths import user_path
 
 
 @click.command("report")

@@ -12,10 +12,10 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from roadwear.access import copy_access
 from roadwear.errors import InputError
-from roadwear.paths import StrPath
-from roadwear.swapping import swap
+from roadwear.files.access import copy_access
+from roadwear.files.paths import StrPath
+from roadwear.files.swapping import swap
 
 # What SQLite, GDAL and QGIS leave beside a file that they open. Beside a new file of that name,
 # these would bring back the old one's pages, statistics or overviews.

@@ -8,7 +8,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from roadwear.access import copy_access
+from roadwear.files.access import copy_access
 
 
 def swap(draft: Path, target: Path, old: set[Path], kept: set[Path], record: str) -> None:

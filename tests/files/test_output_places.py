@@ -11,7 +11,7 @@ import pytest
 from support import cli, streets
 
 import roadwear as rw
-from roadwear import swapping
+from roadwear.files import swapping
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs modes, groups and mounts")
 RUN = f"{sys.executable} -m roadwear run roads.gpkg --no-report"
