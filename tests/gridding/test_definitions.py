@@ -10,7 +10,7 @@ import rasterio
 from support import links, occupied, shared, streets
 
 import roadwear as rw
-from roadwear.gridding.crs import to_lonlat
+from roadwear.geometry.crs import to_lonlat
 from roadwear.gridding.definitions import resolve_grid
 
 GRIDDESC = """' '

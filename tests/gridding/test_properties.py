@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support import links
 
 import roadwear as rw
-from roadwear.gridding.lines import decode, decode_with_shapely
+from roadwear.geometry.lines import decode, decode_with_shapely
 
 X, Y = 4_321_000, 3_210_000
 GRIDS = {

@@ -11,8 +11,8 @@ import pytest
 from support import TOWN, cli, links, streets, total
 
 import roadwear as rw
+from roadwear.geometry.lines import Lines
 from roadwear.gridding.cells import Cells
-from roadwear.gridding.lines import Lines
 from roadwear.pipeline.writing import FolderWriter
 from roadwear.report import layers
 from roadwear.report.blocks import to_blocks

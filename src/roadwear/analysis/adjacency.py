@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from roadwear.arrays import Bools, Floats, Ints, expand, ratio, sum_by
-from roadwear.gridding.lines import Lines
-from roadwear.gridding.mercator import stretch_at
+from roadwear.geometry.lines import Lines
+from roadwear.geometry.mercator import stretch_at
 
 SHORTEST_STEP_M = 20.0
 _MOST_STEPS = 50_000

@@ -9,8 +9,8 @@ import numpy as np
 
 from roadwear.arrays import Floats, Ints
 from roadwear.errors import InputError, listing
+from roadwear.geometry.crs import crs_label, metres_per_unit
 from roadwear.gridding.cells import Cells
-from roadwear.gridding.crs import crs_label, metres_per_unit
 from roadwear.gridding.grid import Grid, Window, cell_keys, columns_and_rows
 from roadwear.names import CLASSES, SOURCES, Name, sums_of
 from roadwear.result.data import ResultData

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from roadwear.arrays import Ints, components, sum_by
+from roadwear.geometry.crs import to_lonlat
 from roadwear.gridding.areas import cell_areas_m2
 from roadwear.gridding.cells import combine
-from roadwear.gridding.crs import to_lonlat
 from roadwear.gridding.grid import Grid, cell_keys, columns_and_rows
 from roadwear.names import Name
 from roadwear.result.data import ResultData

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from roadwear.analysis.adjacency import Steps, end_to_end, even_steps, side_by_side, uncrowded
 from roadwear.arrays import Bools, Floats, Ints, components, ratio, sum_by
-from roadwear.gridding.lines import Lines
+from roadwear.geometry.lines import Lines
 from roadwear.tables.arrow import floats_of, to_arrow
 
 # A corridor ends where the road falls below this share of the corridor's peak.

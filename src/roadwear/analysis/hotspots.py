@@ -10,8 +10,8 @@ import pyarrow as pa
 from roadwear.analysis.corridors import Corridors, find_corridors, name_of, texts
 from roadwear.analysis.plausibility import flow_flags
 from roadwear.arrays import Floats, Ints, ratio, sum_by
-from roadwear.gridding.lines import Lines, decode
-from roadwear.gridding.mercator import mercator_lines
+from roadwear.geometry.lines import Lines, decode
+from roadwear.geometry.mercator import mercator_lines
 from roadwear.names import Name
 from roadwear.result.amounts import link_amounts
 from roadwear.result.data import ResultData

@@ -12,8 +12,8 @@ import shapely
 from roadwear.analysis.changes import difference
 from roadwear.arrays import Bools, Floats, Ints, ratio, sum_by
 from roadwear.errors import counted
-from roadwear.gridding.crs import moved, same_crs
-from roadwear.gridding.lines import as_multi_lines
+from roadwear.geometry.crs import moved, same_crs
+from roadwear.geometry.lines import as_multi_lines
 from roadwear.names import Name, widest
 from roadwear.network.sources import BATCH_LINKS
 from roadwear.result.amounts import link_amounts

@@ -13,8 +13,8 @@ from roadwear.arrays import Floats
 from roadwear.errors import InputError
 from roadwear.files.outputs import require_file
 from roadwear.files.paths import library_path
-from roadwear.gridding.crs import crs_of, from_lonlat, metres_per_unit, near_longitude, to_lonlat
-from roadwear.gridding.lengths import STEP_M
+from roadwear.geometry.crs import crs_of, from_lonlat, metres_per_unit, near_longitude, to_lonlat
+from roadwear.geometry.lengths import STEP_M
 
 MOST_CELLS = 200_000_000
 _MOST_IN_A_CELL = 1e9  # beyond it lie only marks for no data, such as 2³¹ − 1 and 3.4e38

@@ -9,10 +9,10 @@ from pyproj import Geod
 from roadwear.arrays import ratio, sum_by
 from roadwear.errors import layer_chosen_by, unknown
 from roadwear.files.paths import StrPath
-from roadwear.gridding.crs import metres_per_unit, to_lonlat
-from roadwear.gridding.lengths import STEP_M, locate
-from roadwear.gridding.lines import decode
-from roadwear.gridding.zones import Zones, zone_shares
+from roadwear.geometry.crs import metres_per_unit, to_lonlat
+from roadwear.geometry.lengths import STEP_M, locate
+from roadwear.geometry.lines import decode
+from roadwear.geometry.zones import Zones, zone_shares
 from roadwear.names import Name, plain
 from roadwear.network.polygons import read_polygons
 from roadwear.result.amounts import link_amounts

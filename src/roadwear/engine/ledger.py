@@ -6,8 +6,8 @@ import numpy as np
 
 from roadwear.arrays import Floats
 from roadwear.errors import BalanceError, InputError
+from roadwear.geometry.crs import crs_label
 from roadwear.gridding.cells import Cells
-from roadwear.gridding.crs import crs_label
 from roadwear.gridding.grid import EVERYWHERE, Grid
 
 TOLERANCE = 1e-9

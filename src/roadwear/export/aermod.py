@@ -37,7 +37,7 @@ from roadwear.export.segments_text import (
 from roadwear.export.size import announce_size
 from roadwear.export.timing import Timing
 from roadwear.files.outputs import beside, new_file
-from roadwear.gridding.crs import crs_label
+from roadwear.geometry.crs import crs_label
 from roadwear.result.data import ResultData
 from roadwear.settings.export import ExportSettings
 from roadwear.settings.temporal import TimeSettings

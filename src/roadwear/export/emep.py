@@ -11,8 +11,8 @@ from roadwear.export.requirements import emep_grid_need, links_need, require_run
 from roadwear.export.species import COARSE, FINE, sizes_of
 from roadwear.files.outputs import new_file
 from roadwear.files.paths import library_path
+from roadwear.geometry.crs import LONLAT, same_crs
 from roadwear.gridding.cf import ON_GRID
-from roadwear.gridding.crs import LONLAT, same_crs
 from roadwear.gridding.grid import Grid
 from roadwear.gridding.netcdf import add_field, add_grid, strips
 from roadwear.names import WEAR_SOURCES

@@ -14,7 +14,7 @@ from rasterio.windows import Window as RasterWindow
 from roadwear.export.receipt import Receipt, annual_receipt
 from roadwear.files.outputs import new_file
 from roadwear.files.paths import library_path
-from roadwear.gridding.crs import crs_of
+from roadwear.geometry.crs import crs_of
 from roadwear.gridding.grid import Grid, Window
 from roadwear.names import Name
 from roadwear.result.data import ResultData

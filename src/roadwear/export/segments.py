@@ -7,10 +7,10 @@ import shapely
 
 from roadwear.arrays import Bools, Floats, Ints, expand, ratio, sum_by
 from roadwear.errors import InputError
-from roadwear.gridding.crs import crs_label, from_lonlat, same_crs
-from roadwear.gridding.lengths import STEP_M, Track, locate
-from roadwear.gridding.lines import Lines
-from roadwear.gridding.zones import Stretches, Zones, cut_at_borders, shares_of_link, stretch_lines
+from roadwear.geometry.crs import crs_label, from_lonlat, same_crs
+from roadwear.geometry.lengths import STEP_M, Track, locate
+from roadwear.geometry.lines import Lines
+from roadwear.geometry.zones import Stretches, Zones, cut_at_borders, shares_of_link, stretch_lines
 
 Box = tuple[float, float, float, float]
 

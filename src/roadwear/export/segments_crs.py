@@ -4,9 +4,9 @@ import numpy as np
 
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
-from roadwear.gridding.crs import crs_label, crs_of, from_lonlat, metres_per_unit, to_lonlat
-from roadwear.gridding.lengths import ground_distance_m
-from roadwear.gridding.lines import decode
+from roadwear.geometry.crs import crs_label, crs_of, from_lonlat, metres_per_unit, to_lonlat
+from roadwear.geometry.lengths import ground_distance_m
+from roadwear.geometry.lines import decode
 from roadwear.result.data import ResultData
 from roadwear.result.summary import percent
 from roadwear.settings.street import StreetSettings

@@ -16,8 +16,8 @@ from roadwear.export.segments import DECIMALS, Segments, as_written, divided, st
 from roadwear.export.segments_crs import check_distortion, model_crs
 from roadwear.export.timing import Timing
 from roadwear.files.outputs import beside
+from roadwear.geometry.crs import crs_label, from_lonlat
 from roadwear.gridding.cells import combine
-from roadwear.gridding.crs import crs_label, from_lonlat
 from roadwear.names import GROUPS, SPECIES, Name
 from roadwear.network.links import Links
 from roadwear.result.data import ResultData

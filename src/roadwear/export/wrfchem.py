@@ -31,7 +31,7 @@ from roadwear.export.wrfchem_layout import (
 )
 from roadwear.files.outputs import check_file, new_folder
 from roadwear.files.paths import library_path
-from roadwear.gridding.crs import to_lonlat
+from roadwear.geometry.crs import to_lonlat
 from roadwear.result.data import ResultData
 from roadwear.result.summary import figure
 from roadwear.settings.export import ExportSettings

@@ -28,7 +28,7 @@ from roadwear.export.wrfchem_layout import (
 )
 from roadwear.files.outputs import require_file
 from roadwear.files.paths import library_path
-from roadwear.gridding.crs import from_lonlat, near_longitude
+from roadwear.geometry.crs import from_lonlat, near_longitude
 from roadwear.gridding.grid import Grid
 from roadwear.result.data import ResultData
 from roadwear.settings.export import ExportSettings

@@ -6,7 +6,7 @@ import numpy as np
 from pyproj import Transformer
 
 from roadwear.arrays import Floats, Ints
-from roadwear.gridding.crs import crs_of, metres_per_unit
+from roadwear.geometry.crs import crs_of, metres_per_unit
 from roadwear.gridding.grid import Grid, Window
 
 # A map's scale varies so smoothly that, on larger grids, it is interpolated between this many

@@ -8,7 +8,7 @@ import numpy as np
 from pyproj import CRS
 
 from roadwear.arrays import Floats
-from roadwear.gridding.crs import crs_of, metres_per_unit
+from roadwear.geometry.crs import crs_of, metres_per_unit
 from roadwear.gridding.grid import Grid
 from roadwear.version import __version__
 

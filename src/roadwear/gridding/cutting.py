@@ -7,8 +7,9 @@ import numpy as np
 
 from roadwear.arrays import Bools, Floats, Ints, bounded_slices, expand, ratio, sum_by
 from roadwear.errors import InputError
+from roadwear.geometry.crs import from_lonlat, metres_per_unit, same_crs
+from roadwear.geometry.lengths import SEAM_JUMP_M, Track, short_steps, shorter_way
 from roadwear.gridding.cells import Cells, CellSum, sum_cells
-from roadwear.gridding.crs import from_lonlat, metres_per_unit, same_crs
 from roadwear.gridding.grid import (
     EDGE_TOLERANCE,
     EVERYWHERE,
@@ -18,7 +19,6 @@ from roadwear.gridding.grid import (
     cell_keys,
     check_size,
 )
-from roadwear.gridding.lengths import SEAM_JUMP_M, Track, short_steps, shorter_way
 
 MOST_CROSSINGS_OF_A_LINK = 5_000_000
 MOST_PIECES_AT_ONCE = 1_000_000

@@ -10,7 +10,7 @@ from typing import Any
 from roadwear.errors import InputError, listing, unknown
 from roadwear.files.outputs import require_file
 from roadwear.files.paths import StrPath, library_path, user_path
-from roadwear.gridding.crs import crs_label
+from roadwear.geometry.crs import crs_label
 from roadwear.gridding.grid import EVERYWHERE, Grid, Window
 from roadwear.gridding.griddesc import read_griddesc
 from roadwear.gridding.wrf import is_wrf_file, read_wrf

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from roadwear.arrays import Bools, Floats, Ints
 from roadwear.errors import InputError
-from roadwear.gridding.crs import crs_of, same_crs
+from roadwear.geometry.crs import crs_of, same_crs
 
 # A coordinate this close to an edge, in cells, lies on it: 10.1 / 0.1 is not quite 101.
 EDGE_TOLERANCE = 1e-8

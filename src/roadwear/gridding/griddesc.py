@@ -9,7 +9,7 @@ import numpy as np
 
 from roadwear.errors import InputError, listing, unknown
 from roadwear.files.paths import StrPath
-from roadwear.gridding.crs import LONLAT, from_lonlat, to_lonlat
+from roadwear.geometry.crs import LONLAT, from_lonlat, to_lonlat
 from roadwear.gridding.grid import Grid, Window
 from roadwear.gridding.wrf import SPHERE
 from roadwear.tables.encoding import read_text

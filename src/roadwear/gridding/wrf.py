@@ -9,7 +9,7 @@ import numpy as np
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
 from roadwear.files.paths import library_path
-from roadwear.gridding.crs import LONLAT, from_lonlat, metres_per_unit
+from roadwear.geometry.crs import LONLAT, from_lonlat, metres_per_unit
 from roadwear.gridding.grid import Grid, Window
 
 SPHERE = "+R=6370000 +units=m +no_defs"

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadwear.arrays import Floats, Ints
-from roadwear.gridding.crs import LONLAT, crs_of, to_lonlat
-from roadwear.gridding.lengths import impossible_vertices, link_lengths_m, locate
-from roadwear.gridding.lines import Lines, decode
+from roadwear.geometry.crs import LONLAT, crs_of, to_lonlat
+from roadwear.geometry.lengths import impossible_vertices, link_lengths_m, locate
+from roadwear.geometry.lines import Lines, decode
 from roadwear.inspection.names import words_in
 from roadwear.network.fields import END_POINTS
 from roadwear.network.sources import GEOMETRY, Source

@@ -8,7 +8,7 @@ import numpy as np
 
 from roadwear.emissions.model import Model
 from roadwear.errors import InputError, layer_chosen_by, listing
-from roadwear.gridding.crs import LONLAT
+from roadwear.geometry.crs import LONLAT
 from roadwear.inspection import proposals as proposing
 from roadwear.inspection.checks import check_rows, check_shapes
 from roadwear.inspection.columns import Sample, sample_columns

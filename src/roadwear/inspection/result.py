@@ -11,7 +11,7 @@ from typing import Any
 import tomli_w
 
 from roadwear.errors import counted, listing, one_line
-from roadwear.gridding.crs import crs_label, crs_of
+from roadwear.geometry.crs import crs_label, crs_of
 from roadwear.inspection.geometry import Box
 from roadwear.inspection.proposals import Proposal
 from roadwear.result.summary import aligned, figure

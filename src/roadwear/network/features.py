@@ -8,7 +8,7 @@ import pyarrow as pa
 from roadwear.errors import InputError
 from roadwear.files.outputs import require_file
 from roadwear.files.paths import StrPath
-from roadwear.gridding.crs import crs_of
+from roadwear.geometry.crs import crs_of
 from roadwear.network.sources import GEOMETRY, Source, open_path, open_sources
 
 if TYPE_CHECKING:

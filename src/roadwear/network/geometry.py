@@ -7,9 +7,9 @@ import pyarrow as pa
 
 from roadwear.arrays import Bools, Floats, sum_by
 from roadwear.errors import InputError
-from roadwear.gridding.crs import crs_label, crs_of
-from roadwear.gridding.lengths import Track, impossible_vertices, locate
-from roadwear.gridding.lines import decode
+from roadwear.geometry.crs import crs_label, crs_of
+from roadwear.geometry.lengths import Track, impossible_vertices, locate
+from roadwear.geometry.lines import decode
 from roadwear.network.fields import LONGEST_LINK_KM
 from roadwear.network.findings import Fault, Findings
 

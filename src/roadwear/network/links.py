@@ -7,8 +7,8 @@ import pyarrow as pa
 
 from roadwear.arrays import Floats, Ints, ratio, sum_by
 from roadwear.emissions.traffic import Traffic
-from roadwear.gridding.lengths import Track, link_lengths_m, locate
-from roadwear.gridding.lines import decode
+from roadwear.geometry.lengths import Track, link_lengths_m, locate
+from roadwear.geometry.lines import decode
 
 
 @dataclass(frozen=True)

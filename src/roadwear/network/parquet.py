@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 from roadwear.arrays import bounded_slices
 from roadwear.errors import InputError
 from roadwear.files.paths import library_path
-from roadwear.gridding.crs import LONLAT
+from roadwear.geometry.crs import LONLAT
 from roadwear.network.sources import BATCH_LINKS, GEOMETRY, Source, declared_crs
 
 

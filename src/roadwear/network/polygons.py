@@ -7,7 +7,7 @@ import numpy as np
 from roadwear.arrays import Bools
 from roadwear.errors import InputError, counted, listing
 from roadwear.files.paths import StrPath
-from roadwear.gridding.crs import crs_label, to_lonlat
+from roadwear.geometry.crs import crs_label, to_lonlat
 from roadwear.network.features import read_features
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from roadwear.arrays import Floats, Ints
 from roadwear.emissions.assumptions import traffic_faults, traffic_remarks
 from roadwear.emissions.model import Model
 from roadwear.errors import InputError, listing
-from roadwear.gridding.lengths import link_lengths_m
+from roadwear.geometry.lengths import link_lengths_m
 from roadwear.network.fields import LABEL_FIELDS, ORIGIN_FIELDS, Choices, FieldMap, map_fields
 from roadwear.network.findings import Findings, Rejection
 from roadwear.network.geometry import read_geometry, remark_on_geometry

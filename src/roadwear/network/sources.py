@@ -11,7 +11,7 @@ import pyarrow as pa
 from roadwear.errors import InputError, layer_chosen_by, listing
 from roadwear.files.outputs import require_file
 from roadwear.files.paths import user_path
-from roadwear.gridding.crs import crs_label, crs_of, same_crs
+from roadwear.geometry.crs import crs_label, crs_of, same_crs
 from roadwear.names import plain
 from roadwear.network.fields import GEOMETRY_FIELDS, Choices
 from roadwear.tables.reading import TABLE_SUFFIXES, Table

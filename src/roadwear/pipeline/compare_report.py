@@ -13,8 +13,8 @@ from roadwear.analysis.corridors import find_corridors, name_of, road_names, tex
 from roadwear.analysis.link_changes import LinkChanges
 from roadwear.arrays import Floats, Ints, sum_by
 from roadwear.emissions.totals import known_sum
-from roadwear.gridding.lines import Lines, decode
-from roadwear.gridding.mercator import mercator_lines, middle_longitude
+from roadwear.geometry.lines import Lines, decode
+from roadwear.geometry.mercator import mercator_lines, middle_longitude
 from roadwear.names import Name
 from roadwear.pipeline.report import LISTED_CORRIDORS
 from roadwear.report.blocks import centre_of

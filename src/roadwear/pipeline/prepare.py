@@ -11,7 +11,7 @@ import pandas as pd
 from roadwear.emissions.emit import days_in
 from roadwear.errors import InputError, counted, issue_warnings, listing
 from roadwear.files.paths import StrPath, user_path
-from roadwear.gridding.crs import LONLAT, moved
+from roadwear.geometry.crs import LONLAT, moved
 from roadwear.names import plain
 from roadwear.network.fields import Choices
 from roadwear.prepare import filling, origins, output, summary

@@ -11,12 +11,12 @@ from roadwear.arrays import Floats
 from roadwear.engine.ledger import balance, output_grid
 from roadwear.errors import InputError, counted, issue_warnings, unknown
 from roadwear.files.paths import StrPath
+from roadwear.geometry.lengths import link_lengths_m
 from roadwear.gridding.cells import Cells, CellSum
 from roadwear.gridding.cf import Field, file_attributes
 from roadwear.gridding.cutting import share_out
 from roadwear.gridding.definitions import Extent, resolve_grid
 from roadwear.gridding.grid import Grid
-from roadwear.gridding.lengths import link_lengths_m
 from roadwear.network.fields import Choices
 from roadwear.network.findings import Fault, Findings, Rejection, bad_rows_error
 from roadwear.network.geometry import (

@@ -12,7 +12,7 @@ from roadwear.analysis.hotspots import HotLinks, records
 from roadwear.analysis.plausibility import unclassed_notes
 from roadwear.files.outputs import new_file, require_suffix
 from roadwear.files.paths import StrPath
-from roadwear.gridding.mercator import middle_longitude
+from roadwear.geometry.mercator import middle_longitude
 from roadwear.report.blocks import centre_of
 from roadwear.report.layers import Fact, MapContent, Roads
 from roadwear.report.page import write_page

@@ -12,7 +12,7 @@ import shapely
 from roadwear.arrays import Bools
 from roadwear.errors import InputError, counted, layer_chosen_by, listing
 from roadwear.files.outputs import require_file
-from roadwear.gridding.crs import LONLAT, crs_of, to_lonlat
+from roadwear.geometry.crs import LONLAT, crs_of, to_lonlat
 from roadwear.inspection.names import words_in
 from roadwear.network.fields import CLASS_FIELDS, Choices, FieldMap, assign_fields
 from roadwear.network.findings import Findings, bad_rows_error

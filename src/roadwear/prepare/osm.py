@@ -10,7 +10,7 @@ import shapely
 from roadwear.errors import InputError, counted, missing_extra
 from roadwear.files.outputs import require_file
 from roadwear.files.paths import library_path
-from roadwear.gridding.crs import LONLAT
+from roadwear.geometry.crs import LONLAT
 from roadwear.prepare.tags import TAGS, drivable_classes
 
 SUFFIXES = (".pbf", ".osm")

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from roadwear.files.outputs import check_file, new_file, require_suffix, table_beside
-from roadwear.gridding.crs import crs_of
+from roadwear.geometry.crs import crs_of
 from roadwear.network.fields import CLASS_FIELDS, FIELDS, ORIGIN_FIELDS
 from roadwear.network.sources import BATCH_LINKS
 from roadwear.prepare.flows import MIX, flows_by_class

@@ -11,8 +11,8 @@ import pyarrow as pa
 import shapely
 
 from roadwear.errors import InputError, counted, listing
-from roadwear.gridding.lengths import link_lengths_m, locate
-from roadwear.gridding.lines import decode
+from roadwear.geometry.lengths import link_lengths_m, locate
+from roadwear.geometry.lines import decode
 from roadwear.inspection.names import read_name
 from roadwear.names import plain
 from roadwear.network.fields import (

@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from roadwear.arrays import Floats, Ints, expand
-from roadwear.gridding.crs import to_lonlat
+from roadwear.geometry.crs import to_lonlat
 
 Shapes = NDArray[Any]
 STEP_M = 50.0

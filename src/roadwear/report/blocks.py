@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwear.arrays import Floats, Ints
+from roadwear.geometry.crs import metres_per_unit, near_longitude, to_lonlat
+from roadwear.geometry.mercator import central_longitude, to_mercator
 from roadwear.gridding.areas import cell_areas_m2
 from roadwear.gridding.cells import Cells, sum_cells
-from roadwear.gridding.crs import metres_per_unit, near_longitude, to_lonlat
 from roadwear.gridding.grid import Grid, Window, cell_keys, columns_and_rows
-from roadwear.gridding.mercator import central_longitude, to_mercator
 
 # Within a patch this wide, straight interpolation is true to a few metres.
 _PATCH_M, _MOST_PATCHES = 10_000, 10_000

@@ -6,10 +6,10 @@ import numpy as np
 
 from roadwear.arrays import Floats
 from roadwear.errors import InputError, missing_extra, unknown
+from roadwear.geometry.crs import near_longitude
+from roadwear.geometry.lines import decode
+from roadwear.geometry.mercator import from_mercator, mercator_lines, stretch_at, to_mercator
 from roadwear.gridding.cells import Cells, combine
-from roadwear.gridding.crs import near_longitude
-from roadwear.gridding.lines import decode
-from roadwear.gridding.mercator import from_mercator, mercator_lines, stretch_at, to_mercator
 from roadwear.names import Name
 from roadwear.report.blocks import centre_of, to_blocks
 from roadwear.report.labels import label_of

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadwear.arrays import Floats, Ints
+from roadwear.geometry.lines import Lines
 from roadwear.gridding.cells import Cells, combine
 from roadwear.gridding.grid import Grid
-from roadwear.gridding.lines import Lines
 from roadwear.names import Name
 from roadwear.report.blocks import to_blocks
 from roadwear.report.labels import SOURCE_LABELS, label_of

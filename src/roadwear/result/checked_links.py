@@ -14,11 +14,11 @@ from roadwear.emissions.emit import emit
 from roadwear.emissions.traffic import CONDITIONS
 from roadwear.errors import InputError, counted, listing
 from roadwear.files.outputs import beside
+from roadwear.geometry.crs import crs_of
+from roadwear.geometry.lengths import EQUATORIAL_RADIUS_M, link_lengths_m
+from roadwear.geometry.lines import decode
 from roadwear.gridding.cells import Cells, CellSum, combine, sum_cells
-from roadwear.gridding.crs import crs_of
 from roadwear.gridding.cutting import share_out
-from roadwear.gridding.lengths import EQUATORIAL_RADIUS_M, link_lengths_m
-from roadwear.gridding.lines import decode
 from roadwear.names import plain
 from roadwear.network.fields import LABEL_FIELDS
 from roadwear.network.findings import Findings

@@ -14,11 +14,11 @@ from roadwear.emissions.pollutants import select_names
 from roadwear.emissions.totals import Total, totals_table
 from roadwear.emissions.traffic import WHOLE_DAY, Traffic
 from roadwear.errors import InputError, listing
+from roadwear.geometry.lengths import link_lengths_m, locate
+from roadwear.geometry.lines import decode
 from roadwear.gridding.cells import Cells
 from roadwear.gridding.cf import Field, file_attributes
 from roadwear.gridding.grid import Grid
-from roadwear.gridding.lengths import link_lengths_m, locate
-from roadwear.gridding.lines import decode
 from roadwear.names import GROUPS, NUMBER, SPECIES, Name, parse_name
 from roadwear.network.fields import LABEL_FIELDS
 from roadwear.network.findings import Rejection

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadwear.arrays import Floats
-from roadwear.gridding.lines import Lines
+from roadwear.geometry.lines import Lines
 
 MODULUS = 2**64
 # Odd multipliers that spread each bit over all higher ones (the first is 2⁶⁴ / the golden ratio).

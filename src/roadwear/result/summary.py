@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 
 from roadwear.errors import counted, listing
-from roadwear.gridding.crs import crs_label
+from roadwear.geometry.crs import crs_label
 from roadwear.names import Name, sums_of
 from roadwear.result.data import ResultData
 

@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from roadwear.files.paths import library_path
-from roadwear.gridding.crs import crs_of
-from roadwear.gridding.lines import as_multi_lines
+from roadwear.geometry.crs import crs_of
+from roadwear.geometry.lines import as_multi_lines
 from roadwear.network.sources import BATCH_LINKS
 
 _BATCHES_IN_A_ROW_GROUP = 5

@@ -13,7 +13,7 @@ from roadwear.arrays import Bools, Floats, Ints
 from roadwear.emissions.model import Model
 from roadwear.emissions.traffic import Traffic
 from roadwear.errors import counted
-from roadwear.gridding.zones import Stretches, Zones, cut_at_borders, stretch_wkb
+from roadwear.geometry.zones import Stretches, Zones, cut_at_borders, stretch_wkb
 from roadwear.network.findings import Findings, Remark
 from roadwear.network.links import Links
 from roadwear.scenario.measures import Action, BatteryShare, FlowChange, Reduction

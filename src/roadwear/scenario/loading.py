@@ -13,7 +13,7 @@ from roadwear.emissions.assumptions import check_fields
 from roadwear.emissions.model import Model
 from roadwear.errors import InputError, counted, layer_chosen_by, listing, unknown
 from roadwear.files.paths import StrPath, user_path
-from roadwear.gridding.zones import Zones
+from roadwear.geometry.zones import Zones
 from roadwear.names import CLASSES, HEAVY, VEHICLE_GROUPS, plain
 from roadwear.network.identifiers import as_ids
 from roadwear.network.polygons import read_polygons

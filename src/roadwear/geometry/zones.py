@@ -17,7 +17,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from roadwear.arrays import Bools, Floats, Ints, bounded_slices, expand, ratio, sum_by
-from roadwear.gridding.crs import (
+from roadwear.geometry.crs import (
     crs_of,
     from_lonlat,
     metres_per_unit,
@@ -25,7 +25,7 @@ from roadwear.gridding.crs import (
     same_crs,
     to_lonlat,
 )
-from roadwear.gridding.lengths import (
+from roadwear.geometry.lengths import (
     MOST_STEPS_AT_ONCE,
     SEAM_JUMP_M,
     STEP_M,
@@ -34,7 +34,7 @@ from roadwear.gridding.lengths import (
     locate,
     shorter_way,
 )
-from roadwear.gridding.lines import Lines
+from roadwear.geometry.lines import Lines
 
 SHORTEST_STRETCH_M = 1e-3
 _LONGEST_SIEVED_M = 10_000

@@ -8,9 +8,9 @@ import pytest
 import shapely
 from pyproj import Geod, Transformer
 
-from roadwear.gridding.lengths import locate
-from roadwear.gridding.lines import decode
-from roadwear.gridding.zones import Zones, cut_at_borders, stretch_wkb, zone_shares
+from roadwear.geometry.lengths import locate
+from roadwear.geometry.lines import decode
+from roadwear.geometry.zones import Zones, cut_at_borders, stretch_wkb, zone_shares
 
 UTM = "EPSG:32632"
 X, Y = 500_000, 5_500_000  # on the central meridian, where the map's scale is all but constant

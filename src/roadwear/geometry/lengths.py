@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from roadwear.arrays import Bools, Floats, Ints, bounded_slices, expand, sum_by
-from roadwear.gridding.crs import crs_of, from_lonlat, metres_per_unit, near_longitude, to_lonlat
-from roadwear.gridding.lines import Lines
+from roadwear.geometry.crs import crs_of, from_lonlat, metres_per_unit, near_longitude, to_lonlat
+from roadwear.geometry.lines import Lines
 
 EQUATORIAL_RADIUS_M = 6_378_137.0
 FLATTENING = 1 / 298.257223563

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from roadwear.arrays import Floats
-from roadwear.gridding.crs import near_longitude, to_lonlat
-from roadwear.gridding.lengths import EQUATORIAL_RADIUS_M
-from roadwear.gridding.lines import Lines
+from roadwear.geometry.crs import near_longitude, to_lonlat
+from roadwear.geometry.lengths import EQUATORIAL_RADIUS_M
+from roadwear.geometry.lines import Lines
 
 _HIGHEST_LATITUDE = 89.0
 
