@@ -104,7 +104,7 @@ def test_a_geopackage_short_of_room_for_its_index_is_an_error(tmp_path):
         import resource
         from pathlib import Path
         import pyarrow as pa, shapely
-        from roadwear.result.vectors import write_geopackage
+        from roadwear.gis.writing import write_geopackage
 
         lines = shapely.linestrings([[(x, 0), (x, 1)] for x in range(5000)])
         table = pa.record_batch({"geometry": pa.array(shapely.to_wkb(lines))})

@@ -12,9 +12,9 @@ from pyproj import Transformer
 from support import TOWN, links, shared, streets
 
 import roadwear as rw
+from roadwear.gis import colours
 from roadwear.pipeline.compare import compare
 from roadwear.report import layers, page
-from roadwear.result import colours
 
 HOSTILE = (
     "</script><script>window.hit=1</script><img src=x onerror=window.hit=1> \"A\" & 'B' {{7*7}}"

@@ -13,8 +13,8 @@ from roadwear.geometry.crs import metres_per_unit, to_lonlat
 from roadwear.geometry.lengths import STEP_M, locate
 from roadwear.geometry.lines import decode
 from roadwear.geometry.zones import Zones, zone_shares
+from roadwear.gis.polygons import read_polygons
 from roadwear.names import Name, plain
-from roadwear.network.polygons import read_polygons
 from roadwear.result.amounts import link_amounts
 from roadwear.result.data import ResultData
 from roadwear.tables.arrow import floats_of

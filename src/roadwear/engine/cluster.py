@@ -18,9 +18,9 @@ import pyarrow as pa
 
 from roadwear.engine.batch import Job, Outcome, compute_batch
 from roadwear.errors import InputError, RoadwearError, missing_extra
-from roadwear.network.parquet import ParquetReader
+from roadwear.gis.parquet import ParquetReader
+from roadwear.gis.writing import write_geoparquet
 from roadwear.network.reading import Batch, Network
-from roadwear.result.vectors import write_geoparquet
 from roadwear.version import __version__
 
 ROWS_IN_A_TASK = 200_000

@@ -15,11 +15,11 @@ from roadwear.export.receipt import Receipt, outside_note
 from roadwear.export.requirements import require_agreement
 from roadwear.export.species import sizes_of
 from roadwear.geometry.zones import Zones, cut_at_borders, stretch_wkb
+from roadwear.gis.polygons import read_polygons
 from roadwear.gridding.cells import Cells, CellSum
 from roadwear.gridding.cutting import share_out
 from roadwear.names import MASS, WEAR_SOURCES, Name, plain
 from roadwear.network.links import Links
-from roadwear.network.polygons import read_polygons
 from roadwear.result.data import ResultData
 from roadwear.result.summary import figure, percent
 from roadwear.settings.export import ExportSettings

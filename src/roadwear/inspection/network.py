@@ -120,7 +120,7 @@ def _layers(path: Path, layer: str | None, warnings: list[str]) -> tuple[list[st
     suffix = path.suffix.lower()
     if suffix in (*TABLE_SUFFIXES, *PARQUET_SUFFIXES):
         return sheet_names(path, "network") if suffix in WORKBOOK_SUFFIXES else [], layer
-    from roadwear.network.gdal import layers_of
+    from roadwear.gis.gdal import layers_of
 
     layers = layers_of(path)
     lines = {name: count for name, kind, count in layers if "Line" in kind or kind == "Unknown"}

@@ -54,7 +54,7 @@ def open_sources(
 
 def open_all(network: Any, layer: str | None, choices: Choices) -> list[Source]:
     """Open a frame or a list of paths, whatever their CRS."""
-    from roadwear.network.frames import open_frame
+    from roadwear.gis.frames import open_frame
 
     if isinstance(network, str | os.PathLike):
         network = [network]
@@ -89,8 +89,8 @@ def in_one_crs(sources: list[Source], crs: str | None) -> tuple[list[Source], li
 
 def open_path(path: Path, layer: str | None, choices: Choices | None = None) -> list[Source]:
     """Open a file, or a folder of GeoParquet files, whatever its CRS."""
-    from roadwear.network.folders import open_folder
-    from roadwear.network.parquet import open_parquet
+    from roadwear.gis.folders import open_folder
+    from roadwear.gis.parquet import open_parquet
 
     if path.is_dir():
         return open_folder(path)
@@ -101,7 +101,7 @@ def open_path(path: Path, layer: str | None, choices: Choices | None = None) -> 
         from roadwear.network.tabular import open_table
 
         return [open_table(path, layer, choices or Choices())]
-    from roadwear.network.gdal import open_with_gdal
+    from roadwear.gis.gdal import open_with_gdal
 
     return [open_with_gdal(path, layer)]
 

@@ -20,6 +20,8 @@ from roadwear.analysis.method_changes import method_remarks
 from roadwear.errors import InputError, issue_warnings
 from roadwear.files.outputs import check_folder, is_one_of, is_someone_elses, new_folder
 from roadwear.files.paths import StrPath, user_path
+from roadwear.gis.styles import add_style, change_scale
+from roadwear.gis.writing import write_geopackage
 from roadwear.gridding.cf import Field, file_attributes
 from roadwear.gridding.netcdf import write_netcdf
 from roadwear.names import GROUPS, Name, widest
@@ -27,9 +29,7 @@ from roadwear.pipeline.compare_report import write_comparison_page
 from roadwear.result.amounts import leading_name
 from roadwear.result.data import ResultData, as_frame
 from roadwear.result.folder import LINKS_LAYER, read_folder
-from roadwear.result.styles import add_style, change_scale
 from roadwear.result.summary import aligned, figure, signed, signed_percent
-from roadwear.result.vectors import write_geopackage
 from roadwear.result.views import edit_warnings, view
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
 from roadwear.terminal import Printable

@@ -12,11 +12,11 @@ from roadwear.analysis.plausibility import unclassed_notes
 from roadwear.analysis.residents import residents_near
 from roadwear.analysis.zones import read_zones, zone_table
 from roadwear.errors import InputError, counted, flag_of
+from roadwear.gis.colours import short_number
 from roadwear.names import Name
 from roadwear.pipeline.hotspots_result import Hotspots
 from roadwear.report.labels import EMISSIONS_ONLY
 from roadwear.result.amounts import one_name
-from roadwear.result.colours import short_number
 from roadwear.result.data import ResultData
 from roadwear.result.ranking import KEPT_LINKS, rank_links
 from roadwear.result.summary import figure, percent

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Unpack
 
 from roadwear.files.outputs import check_file, new_file
 from roadwear.files.paths import StrPath, user_path
+from roadwear.gis.vector_files import companions
 from roadwear.inspection.network import inspect
 from roadwear.inspection.result import Inspection
-from roadwear.network.vector_files import companions
 from roadwear.pipeline.method import resolve_model
 from roadwear.settings.network import NetworkOptions
 from roadwear.settings.rewriting import keys_beyond_network

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from roadwear.gis import background
+from roadwear.gis.styles import add_style, amount_scale
+from roadwear.gis.writing import write_geopackage, write_geoparquet
 from roadwear.names import Name
-from roadwear.result import background
 from roadwear.result.amounts import leading_name
 from roadwear.result.data import ResultData
 from roadwear.result.folder import LINKS_LAYER, write_core
 from roadwear.result.ranking import KEPT_LINKS, Ranking
-from roadwear.result.styles import add_style, amount_scale
-from roadwear.result.vectors import write_geopackage, write_geoparquet
 from roadwear.tables.arrow import floats_of
 
 

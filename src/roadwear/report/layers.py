@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 
 from roadwear.arrays import Floats, Ints
 from roadwear.geometry.lines import Lines
+from roadwear.gis.styles import Scale, amount_scale, change_scale
 from roadwear.gridding.cells import Cells, combine
 from roadwear.gridding.grid import Grid
 from roadwear.names import Name
 from roadwear.report.blocks import to_blocks
 from roadwear.report.labels import SOURCE_LABELS, label_of
-from roadwear.result.styles import Scale, amount_scale, change_scale
 
 # These bound the page: each vertex, and each value of a block, takes about four bytes of it.
 MOST_VERTICES = 500_000

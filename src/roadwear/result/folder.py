@@ -20,6 +20,7 @@ from roadwear.emissions.totals import Total
 from roadwear.errors import InputError, listing
 from roadwear.files.outputs import beside, is_one_of, is_someone_elses, new_folder
 from roadwear.files.paths import StrPath, library_path, user_path
+from roadwear.gis.writing import read_vectors
 from roadwear.gridding.cells import Cells
 from roadwear.gridding.grid import Grid, cell_keys, columns_and_rows
 from roadwear.gridding.netcdf import write_netcdf
@@ -28,7 +29,6 @@ from roadwear.network.findings import Rejection
 from roadwear.result.checked_links import CheckedLinks
 from roadwear.result.commands import run_command
 from roadwear.result.data import LinkReader, ResultData
-from roadwear.result.vectors import read_vectors
 from roadwear.tables.arrow import floats_of, to_arrow
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
 

@@ -14,9 +14,9 @@ from roadwear.emissions.model import Model
 from roadwear.errors import InputError, counted, layer_chosen_by, listing, unknown
 from roadwear.files.paths import StrPath, user_path
 from roadwear.geometry.zones import Zones
+from roadwear.gis.polygons import read_polygons
 from roadwear.names import CLASSES, HEAVY, VEHICLE_GROUPS, plain
 from roadwear.network.identifiers import as_ids
-from roadwear.network.polygons import read_polygons
 from roadwear.network.reading import Network
 from roadwear.network.text_numbers import cells_of
 from roadwear.scenario.editing import Measure, Scenario, comparable

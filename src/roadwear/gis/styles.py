@@ -8,8 +8,8 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from roadwear.arrays import Floats
-from roadwear.result import colours
-from roadwear.result.colours import class_breaks, class_labels, short_number, spaced
+from roadwear.gis import colours
+from roadwear.gis.colours import class_breaks, class_labels, short_number, spaced
 
 _BEYOND_ALL = 1e300
 _MM_PER_PIXEL = 0.26

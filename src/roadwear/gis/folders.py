@@ -6,7 +6,7 @@ from urllib.parse import unquote
 
 from roadwear.errors import InputError, listing
 from roadwear.files.outputs import require_file
-from roadwear.network.parquet import open_parquet
+from roadwear.gis.parquet import open_parquet
 from roadwear.network.sources import PARQUET_SUFFIXES, Source
 
 _OTHER_NETWORKS = (".gpkg", ".geojson", ".shp", ".fgb")

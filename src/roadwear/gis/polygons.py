@@ -8,7 +8,7 @@ from roadwear.arrays import Bools
 from roadwear.errors import InputError, counted, listing
 from roadwear.files.paths import StrPath
 from roadwear.geometry.crs import crs_label, to_lonlat
-from roadwear.network.features import read_features
+from roadwear.gis.features import read_features
 
 if TYPE_CHECKING:
     import geopandas as gpd

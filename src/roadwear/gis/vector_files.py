@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 
 from roadwear.errors import InputError, SeveralLayersError, listing, unknown
 from roadwear.files.paths import library_path
-from roadwear.network.geojson import check_geojson
+from roadwear.gis.geojson import check_geojson
 from roadwear.tables.workbook import ZIP_DAMAGE
 
 MOST_UNPACKED_BYTES = 20_000_000_000

@@ -11,8 +11,8 @@ import pytest
 from support import TOWN, streets
 
 import roadwear as rw
+from roadwear.gis import background
 from roadwear.pipeline.run import execute
-from roadwear.result import background
 
 
 @pytest.fixture

@@ -12,8 +12,8 @@ import shapely
 from support import cli, links, streets
 
 import roadwear as rw
-from roadwear.network.polygons import read_polygons
-from roadwear.network.vector_files import MOST_UNPACKED_BYTES
+from roadwear.gis.polygons import read_polygons
+from roadwear.gis.vector_files import MOST_UNPACKED_BYTES
 
 SUFFIXES = ["gpkg", "geojson", "shp", "fgb", "parquet", "zip", "csv", "xlsx"]
 

@@ -12,8 +12,8 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from roadwear.errors import InputError, SeveralLayersError, listing, unknown
 from roadwear.files.outputs import require_file
+from roadwear.gis.vector_files import companions, gdal_address, zipped_shapefiles
 from roadwear.network.sources import BATCH_LINKS, GEOMETRY, Source, declared_crs
-from roadwear.network.vector_files import companions, gdal_address, zipped_shapefiles
 
 _DAMAGE = (DataSourceError, DataLayerError, pa.ArrowException, OSError, UnicodeError)
 

@@ -16,7 +16,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from roadwear.files.paths import library_path
-from roadwear.result.vectors import write_geopackage
+from roadwear.gis.writing import write_geopackage
 
 # With fewer rows, starting the process costs more than it saves.
 FEWEST_ROWS = 200_000
