@@ -11,7 +11,7 @@ import roadwear as rw
 from roadwear.emissions.emit import emit
 from roadwear.emissions.factors import SETS
 from roadwear.emissions.model import Model
-from roadwear.pipeline.method import resolve_model
+from roadwear.method.choosing import resolve_model
 from roadwear.settings.method import MethodSettings
 
 KG = 365  # from 1 g/km and 1,000 vehicles a day on 1 km

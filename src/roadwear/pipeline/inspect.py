@@ -9,7 +9,7 @@ from roadwear.files.paths import StrPath, user_path
 from roadwear.gis.vector_files import companions
 from roadwear.inspection.network import inspect
 from roadwear.inspection.result import Inspection
-from roadwear.pipeline.method import resolve_model
+from roadwear.method.choosing import resolve_model
 from roadwear.settings.network import NetworkOptions
 from roadwear.settings.rewriting import keys_beyond_network
 from roadwear.settings.run import run_settings

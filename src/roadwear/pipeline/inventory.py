@@ -14,7 +14,6 @@ from roadwear.analysis.inventory import Year, sum_years
 from roadwear.emissions.assumptions import fleet_note, method_notes, method_warnings
 from roadwear.emissions.factor_set import Factor, FactorSet
 from roadwear.emissions.factors import sets_that
-from roadwear.emissions.fleet_files import load_fleet
 from roadwear.emissions.layers import has_tier1, is_tier2_only, tier1_of
 from roadwear.emissions.model import Model, build_model
 from roadwear.emissions.pollutants import asks_for_number, select_names
@@ -23,8 +22,9 @@ from roadwear.errors import InputError, counted, issue_warnings, listing
 from roadwear.export.nfr_table import HEADER, left_out_note, nfr_rows
 from roadwear.files.outputs import table_beside
 from roadwear.files.paths import StrPath
+from roadwear.fleets.files import load_fleet
+from roadwear.method.choosing import method_files, resolve_factors, uncertainty_of
 from roadwear.names import CLASSES, MASS, SIZES, VEHICLE_GROUPS, Name, sums_of
-from roadwear.pipeline.method import method_files, resolve_factors, uncertainty_of
 from roadwear.result.additions import Addition
 from roadwear.result.folder import INTERVAL_COLUMNS
 from roadwear.result.summary import figure, sections, totals_lines

@@ -12,9 +12,9 @@ from roadwear.errors import InputError
 from roadwear.files.paths import StrPath
 from roadwear.gridding.definitions import grid_file, resolve_grid
 from roadwear.gridding.grid import check_values
+from roadwear.method.choosing import resolve_model
 from roadwear.names import Name
 from roadwear.network.reading import open_network
-from roadwear.pipeline.method import resolve_model
 from roadwear.scenario.loading import load_scenario
 from roadwear.settings.run import RunSettings
 

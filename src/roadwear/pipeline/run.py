@@ -13,7 +13,7 @@ from roadwear.engine.cluster import cluster_outcomes, connected
 from roadwear.engine.sweep import Progress, Sweep
 from roadwear.errors import issue_warnings
 from roadwear.files.paths import StrPath, user_path
-from roadwear.pipeline.method import uncertainty_of
+from roadwear.method.choosing import uncertainty_of
 from roadwear.pipeline.plan import make_plan
 from roadwear.pipeline.record import copies_warnings, describe_input, make_record
 from roadwear.pipeline.result import Result

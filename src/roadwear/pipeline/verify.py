@@ -8,7 +8,7 @@ from roadwear.analysis.measurements import read_measurements
 from roadwear.analysis.verification import Row, Verification, compare_with_tier2, tier2_mg_per_km
 from roadwear.errors import issue_warnings
 from roadwear.files.paths import StrPath, user_path
-from roadwear.pipeline.method import resolve_model
+from roadwear.method.choosing import resolve_model
 from roadwear.settings.loading import merged, validated
 from roadwear.settings.verify import VerifyOptions, VerifySettings
 from roadwear.tables.outputs import check_csv, new_csv

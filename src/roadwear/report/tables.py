@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
-from roadwear.emissions.describe import citations
 from roadwear.emissions.factors import SETS
 from roadwear.emissions.totals import Total, known_sum
 from roadwear.geometry.crs import crs_label, crs_of
 from roadwear.gridding.grid import Grid
+from roadwear.method.describe import citations
 from roadwear.names import Name, widest
 from roadwear.result.data import ResultData
 

@@ -11,7 +11,7 @@ from roadwear.cli.options import overwrite_option
 @overwrite_option
 def command(name: str | None, output: str | None, overwrite: bool | None) -> None:
     """List the factor sets and fleets, or describe one set."""
-    from roadwear.pipeline.factors import describe_set, list_sets
+    from roadwear.method.listing import describe_set, list_sets
 
     if name is None and output:
         raise click.UsageError(

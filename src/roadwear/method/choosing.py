@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from roadwear.analysis.uncertainty import estimate_uncertainty
 from roadwear.arrays import Floats
 from roadwear.emissions.factor_set import Factor, FactorSet
 from roadwear.emissions.factors import load_factors
-from roadwear.emissions.fleet_files import load_fleet
 from roadwear.emissions.layers import overlay
 from roadwear.emissions.model import Model, build_model
-from roadwear.emissions.own_factors import read_factors
 from roadwear.emissions.pollutants import asks_for_number
 from roadwear.errors import InputError
+from roadwear.fleets.files import load_fleet
+from roadwear.method.own_factors import read_factors
+from roadwear.method.uncertainty import estimate_uncertainty
 from roadwear.names import Name
 from roadwear.result.additions import Addition
 from roadwear.settings.method import MethodSettings

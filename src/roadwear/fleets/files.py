@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from roadwear.arrays import Floats
 from roadwear.emissions.factor_set import FactorSet
-from roadwear.emissions.factors import DATA
 from roadwear.emissions.fleet import DEFAULT, Fleet, default_fleet, make_fleet
 from roadwear.emissions.vehicles import vehicle_name
 from roadwear.errors import InputError, unknown
@@ -32,7 +31,7 @@ def load_fleet(factors: FactorSet, name: str | None) -> Fleet:
         return _read(factors, Path(name), Path(name).name, name)
     if (name := name.lower()) not in FLEETS:
         raise unknown("fleet", name, FLEETS)
-    return _read(factors, DATA / "fleets" / f"{name}.csv", name, f"Fleet {name}")
+    return _read(factors, Path(__file__).parent / "data" / f"{name}.csv", name, f"Fleet {name}")
 
 
 def _read(factors: FactorSet, path: Path, name: str, label: str) -> Fleet:

@@ -3,14 +3,14 @@
 import math
 import textwrap
 
-from roadwear.emissions.describe import citations, coverage, situation_table, vehicle_table
 from roadwear.emissions.factor_set import Factor, FactorSet
 from roadwear.emissions.factors import SETS
-from roadwear.emissions.fleet_files import FLEETS
 from roadwear.emissions.layers import has_tier1, tier1_of
 from roadwear.emissions.parameters import PARAMETERS
 from roadwear.files.paths import user_path
-from roadwear.pipeline.method import method_files, resolve_factors
+from roadwear.fleets.files import FLEETS
+from roadwear.method.choosing import method_files, resolve_factors
+from roadwear.method.describe import citations, coverage, situation_table, vehicle_table
 from roadwear.result.summary import aligned
 from roadwear.settings.method import MethodSettings
 from roadwear.tables.outputs import new_csv

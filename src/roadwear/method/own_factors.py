@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from pathlib import Path
 
-from roadwear.emissions.coherence import problems
 from roadwear.emissions.corrections import reference_g_per_km
 from roadwear.emissions.factor_set import RATE_PARAMETERS, Factor, FactorSet, doubt, note
 from roadwear.emissions.factors import SETS, load_factors
@@ -14,6 +13,7 @@ from roadwear.emissions.layers import overlay
 from roadwear.emissions.parameters import PARAMETERS, PER_KM, RANGE_ONLY, in_standard_unit
 from roadwear.emissions.vehicles import vehicle_name
 from roadwear.errors import InputError, counted, listing, unknown
+from roadwear.method.coherence import problems
 from roadwear.names import (
     CLASSES,
     HEAVY,

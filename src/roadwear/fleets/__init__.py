@@ -1,0 +1,1 @@
+"""Fleets from tables: the packaged ones, and the user's."""
