@@ -9,12 +9,12 @@ import numpy as np
 import pyarrow as pa
 
 from roadwear.analysis.changes import CellChanges, Change, difference
-from roadwear.analysis.corridors import find_corridors, name_of, road_names, texts
 from roadwear.analysis.link_changes import LinkChanges
 from roadwear.arrays import Floats, Ints, sum_by
 from roadwear.emissions.totals import known_sum
 from roadwear.geometry.lines import Lines, decode
 from roadwear.geometry.mercator import mercator_lines, middle_longitude
+from roadwear.hotspots.corridors import find_corridors, name_of, road_names, texts
 from roadwear.names import Name
 from roadwear.pipeline.report import LISTED_CORRIDORS
 from roadwear.report.blocks import centre_of

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from roadwear.analysis.corridors import road_names, texts
-from roadwear.analysis.hotspots import HotLinks, records
-from roadwear.analysis.plausibility import unclassed_notes
 from roadwear.files.outputs import new_file, require_suffix
 from roadwear.files.paths import StrPath
 from roadwear.geometry.mercator import middle_longitude
+from roadwear.hotspots.corridors import road_names, texts
+from roadwear.hotspots.links import HotLinks, records
+from roadwear.hotspots.plausibility import unclassed_notes
 from roadwear.report.blocks import centre_of
 from roadwear.report.layers import Fact, MapContent, Roads
 from roadwear.report.page import write_page

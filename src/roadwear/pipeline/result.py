@@ -22,7 +22,7 @@ from roadwear.terminal import Printable
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from roadwear.pipeline.hotspots_result import Hotspots
+    from roadwear.hotspots.result import Hotspots
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,7 +89,7 @@ class Result(ResultData, Printable):
         near_m: float | None = None,
     ) -> "Hotspots":
         """Rank links, corridors, clusters of cells and zones, as `roadwear hotspots` does."""
-        from roadwear.pipeline.hotspots import hotspots
+        from roadwear.hotspots.finding import hotspots
 
         options = {"pollutant": pollutant, "top": top, "percentile": percentile, "zones": zones}
         options |= {"zones_layer": zones_layer, "zones_name": zones_name}

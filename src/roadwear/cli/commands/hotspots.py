@@ -32,8 +32,8 @@ def command(folder: str, output: str | None, overwrite: bool | None, **options: 
     They rank by what they emit for their size. These are emissions at the road, not concentrations
     in the air.
     """
-    from roadwear.pipeline.hotspots import hotspots
-    from roadwear.pipeline.hotspots_result import output_paths, write_hotspots
+    from roadwear.hotspots.finding import hotspots
+    from roadwear.hotspots.result import output_paths, write_hotspots
     from roadwear.result.folder import read_folder
 
     data = read_folder(folder)

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from roadwear.analysis.corridors import texts
 from roadwear.errors import counted
+from roadwear.hotspots.corridors import texts
 from roadwear.names import plain
 from roadwear.tables.arrow import floats_of
 from roadwear.tables.packaged import packaged_numbers

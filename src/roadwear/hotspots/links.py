@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from roadwear.analysis.corridors import Corridors, find_corridors, name_of, texts
-from roadwear.analysis.plausibility import flow_flags
 from roadwear.arrays import Floats, Ints, ratio, sum_by
 from roadwear.geometry.lines import Lines, decode
 from roadwear.geometry.mercator import mercator_lines
+from roadwear.hotspots.corridors import Corridors, find_corridors, name_of, texts
+from roadwear.hotspots.plausibility import flow_flags
 from roadwear.names import Name
 from roadwear.result.amounts import link_amounts
 from roadwear.result.data import ResultData

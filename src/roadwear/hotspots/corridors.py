@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from roadwear.analysis.adjacency import Steps, end_to_end, even_steps, side_by_side, uncrowded
 from roadwear.arrays import Bools, Floats, Ints, components, ratio, sum_by
 from roadwear.geometry.lines import Lines
+from roadwear.hotspots.adjacency import Steps, end_to_end, even_steps, side_by_side, uncrowded
 from roadwear.tables.arrow import floats_of, to_arrow
 
 # A corridor ends where the road falls below this share of the corridor's peak.

@@ -1,0 +1,1 @@
+"""Where emissions are highest: links, corridors, clusters of cells and districts."""
