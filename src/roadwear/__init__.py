@@ -7,14 +7,14 @@ from roadwear.errors import BalanceError, InputError, RoadwearError, RoadwearWar
 from roadwear.version import __version__
 
 if TYPE_CHECKING:
-    from roadwear.pipeline.compare import compare
+    from roadwear.comparison.compare import compare
+    from roadwear.mileage.inventory import inventory
     from roadwear.pipeline.inspect import inspect_network
-    from roadwear.pipeline.inventory import inventory
     from roadwear.pipeline.prepare import prepare_network
     from roadwear.pipeline.rasterise import rasterise
     from roadwear.pipeline.result import Result, open_result
     from roadwear.pipeline.run import run
-    from roadwear.pipeline.verify import verify
+    from roadwear.roadside.verify import verify
 
 __all__ = [
     "BalanceError",
@@ -36,14 +36,14 @@ __all__ = [
 # Loaded on first use, so that `roadwear --help` waits for no numerical library.
 _HOMES = {
     "Result": "pipeline.result",
-    "compare": "pipeline.compare",
+    "compare": "comparison.compare",
     "inspect_network": "pipeline.inspect",
-    "inventory": "pipeline.inventory",
+    "inventory": "mileage.inventory",
     "open_result": "pipeline.result",
     "prepare_network": "pipeline.prepare",
     "rasterise": "pipeline.rasterise",
     "run": "pipeline.run",
-    "verify": "pipeline.verify",
+    "verify": "roadside.verify",
 }
 
 

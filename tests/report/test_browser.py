@@ -12,8 +12,8 @@ from pyproj import Transformer
 from support import TOWN, links, shared, streets
 
 import roadwear as rw
+from roadwear.comparison.compare import compare
 from roadwear.gis import colours
-from roadwear.pipeline.compare import compare
 from roadwear.report import layers, page
 
 HOSTILE = (

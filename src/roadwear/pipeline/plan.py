@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from roadwear.analysis.reported import Reported, read_reported
 from roadwear.emissions.assumptions import check_fields
 from roadwear.emissions.emit import days_in
 from roadwear.emissions.pollutants import select_names
@@ -15,6 +14,7 @@ from roadwear.gridding.grid import check_values
 from roadwear.method.choosing import resolve_model
 from roadwear.names import Name
 from roadwear.network.reading import open_network
+from roadwear.scaling.reported import Reported, read_reported
 from roadwear.scenario.loading import load_scenario
 from roadwear.settings.run import RunSettings
 

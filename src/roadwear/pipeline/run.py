@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import pyarrow as pa
 
-from roadwear.analysis.scaling import scale_model
 from roadwear.engine.cluster import cluster_outcomes, connected
 from roadwear.engine.sweep import Progress, Sweep
 from roadwear.errors import issue_warnings
@@ -20,6 +19,7 @@ from roadwear.pipeline.result import Result
 from roadwear.pipeline.writing import FolderWriter
 from roadwear.result.additions import Addition, add_to_record
 from roadwear.result.folder import links_reader, new_result_folder, stored_in
+from roadwear.scaling.matrix import scale_model
 from roadwear.settings.run import RunOptions, RunSettings, run_settings
 
 if TYPE_CHECKING:

@@ -21,7 +21,7 @@ def command(
 
     Every change is DIR_B minus DIR_A.
     """
-    from roadwear.pipeline.compare import make_comparison
+    from roadwear.comparison.compare import make_comparison
 
     comparison = make_comparison(before, after, pollutants, output or None, bool(overwrite))
     click.echo(comparison)

@@ -23,7 +23,7 @@ def command(activity: str, **options: Any) -> None:
     ACTIVITY is a table with the columns vehicle, vehicle_km (or vehicles and km_per_vehicle) and,
     for Tier 2, speed_kmh. It may also have year, road_type, axles and load_factor.
     """
-    from roadwear.pipeline.inventory import compile_inventory
+    from roadwear.mileage.inventory import compile_inventory
 
     result = compile_inventory(activity, options)
     click.echo(result)

@@ -25,7 +25,7 @@ def command(measurements: str, **options: Any) -> None:
     MEASUREMENTS has a row an hour with time, ldv and hdv (light and heavy vehicles an hour), and
     d_nox, d_pm10 and d_pm1 (roadside minus background in µg/m³, with NOx as NO2).
     """
-    from roadwear.pipeline.verify import execute_verify
+    from roadwear.roadside.verify import execute_verify
 
     found = execute_verify(measurements, options)
     click.echo(found.text())

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwear.analysis.activity import Activity
 from roadwear.arrays import Bools, Floats, Ints, ratio
 from roadwear.emissions.assumptions import check_fields, traffic_faults
 from roadwear.emissions.corrections import reference_g_per_km
 from roadwear.emissions.emit import BUS_AXLES, emit, type_shares
 from roadwear.emissions.model import Model
 from roadwear.emissions.traffic import WHOLE_DAY, Traffic
+from roadwear.mileage.activity import Activity
 from roadwear.names import CLASSES
 
 _BATCH_ROWS = 20_000

@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwear.analysis.measurements import Measurements
-from roadwear.analysis.roadside import Estimate, dilution_m2_per_hour, factors_of
 from roadwear.arrays import Bools
 from roadwear.emissions.emit import emit
 from roadwear.emissions.model import Model
@@ -17,6 +15,8 @@ from roadwear.emissions.traffic import IS_HEAVY, WHOLE_DAY, Traffic
 from roadwear.errors import InputError, counted, listing
 from roadwear.names import CLASSES, MASS, WEAR_SOURCES, Name
 from roadwear.result.summary import aligned
+from roadwear.roadside.measurements import Measurements
+from roadwear.roadside.tracer import Estimate, dilution_m2_per_hour, factors_of
 
 MEASURED_SIZES = ("PM10", "PM1", "PM10-PM1")
 # With fewer days than this, a jackknife over days says too little, and the hours are put in as many

@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from roadwear.analysis.changes import difference
 from roadwear.arrays import Bools, Floats, Ints, ratio, sum_by
+from roadwear.comparison.changes import difference
 from roadwear.errors import counted
 from roadwear.geometry.crs import moved, same_crs
 from roadwear.geometry.lines import as_multi_lines

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from roadwear.analysis.changes import (
+from roadwear.comparison.changes import (
     CellChanges,
     Change,
     cell_changes,
@@ -15,8 +15,9 @@ from roadwear.analysis.changes import (
     shared_names,
     total_changes,
 )
-from roadwear.analysis.link_changes import LinkChanges, link_changes
-from roadwear.analysis.method_changes import method_remarks
+from roadwear.comparison.link_changes import LinkChanges, link_changes
+from roadwear.comparison.method_changes import method_remarks
+from roadwear.comparison.page import write_comparison_page
 from roadwear.errors import InputError, issue_warnings
 from roadwear.files.outputs import check_folder, is_one_of, is_someone_elses, new_folder
 from roadwear.files.paths import StrPath, user_path
@@ -25,7 +26,6 @@ from roadwear.gis.writing import write_geopackage
 from roadwear.gridding.cf import Field, file_attributes
 from roadwear.gridding.netcdf import write_netcdf
 from roadwear.names import GROUPS, Name, widest
-from roadwear.pipeline.compare_report import write_comparison_page
 from roadwear.result.amounts import leading_name
 from roadwear.result.data import ResultData, as_frame
 from roadwear.result.folder import LINKS_LAYER, read_folder

@@ -9,8 +9,6 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from roadwear.analysis.activity import Activity, doubts, read_activity
-from roadwear.analysis.inventory import Year, sum_years
 from roadwear.emissions.assumptions import fleet_note, method_notes, method_warnings
 from roadwear.emissions.factor_set import Factor, FactorSet
 from roadwear.emissions.factors import sets_that
@@ -24,11 +22,13 @@ from roadwear.files.outputs import table_beside
 from roadwear.files.paths import StrPath
 from roadwear.fleets.files import load_fleet
 from roadwear.method.choosing import method_files, resolve_factors, uncertainty_of
+from roadwear.mileage.activity import Activity, doubts, read_activity
+from roadwear.mileage.settings import InventoryOptions, InventorySettings
+from roadwear.mileage.years import Year, sum_years
 from roadwear.names import CLASSES, MASS, SIZES, VEHICLE_GROUPS, Name, sums_of
 from roadwear.result.additions import Addition
 from roadwear.result.folder import INTERVAL_COLUMNS
 from roadwear.result.summary import figure, sections, totals_lines
-from roadwear.settings.inventory import InventoryOptions, InventorySettings
 from roadwear.settings.loading import merged, validated
 from roadwear.tables.outputs import check_csv, new_csv
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv

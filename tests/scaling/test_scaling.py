@@ -9,7 +9,7 @@ import shapely
 from support import KILOMETRE, TOWN, WORLD_GRID, cli, links, shared, streets, total
 
 import roadwear as rw
-from roadwear.analysis.reported import read_reported
+from roadwear.scaling.reported import read_reported
 
 SIZES = ["TSP", "PM10", "PM2_5", "PM1", "PM0_1"]
 HEADER = "species,size,source,vehicle,value,unit\n"

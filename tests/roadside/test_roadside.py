@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from support import cli, run_example
 
-from roadwear.analysis.measurements import Measurements
-from roadwear.analysis.verification import MEASURED_SIZES, compare_with_tier2
 from roadwear.errors import InputError
-from roadwear.pipeline.verify import verify
+from roadwear.roadside.measurements import Measurements
+from roadwear.roadside.verification import MEASURED_SIZES, compare_with_tier2
+from roadwear.roadside.verify import verify
 
 NOX = {"nox_ldv": 350, "nox_hdv": 9000}
 TRUTH = {"PM10": (50, 600), "PM1": (12, 300), "PM10-PM1": (38, 300)}

@@ -9,7 +9,7 @@ import xarray as xr
 from support import TOWN, WORLD_GRID, assert_cf_compliant, cli, links, occupied, streets, total
 
 import roadwear as rw
-from roadwear.pipeline.compare import compare
+from roadwear.comparison.compare import compare
 
 WEST, EAST, FAR = ([(lon, 50.05), (lon + 0.02, 50.05)] for lon in (10.01, 10.11, 10.51))
 

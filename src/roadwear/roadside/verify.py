@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from roadwear.analysis.measurements import read_measurements
-from roadwear.analysis.verification import Row, Verification, compare_with_tier2, tier2_mg_per_km
 from roadwear.errors import issue_warnings
 from roadwear.files.paths import StrPath, user_path
 from roadwear.method.choosing import resolve_model
+from roadwear.roadside.measurements import read_measurements
+from roadwear.roadside.settings import VerifyOptions, VerifySettings
+from roadwear.roadside.verification import Row, Verification, compare_with_tier2, tier2_mg_per_km
 from roadwear.settings.loading import merged, validated
-from roadwear.settings.verify import VerifyOptions, VerifySettings
 from roadwear.tables.outputs import check_csv, new_csv
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from roadwear.analysis.changes import CellChanges, Change, difference
-from roadwear.analysis.link_changes import LinkChanges
 from roadwear.arrays import Floats, Ints, sum_by
+from roadwear.comparison.changes import CellChanges, Change, difference
+from roadwear.comparison.link_changes import LinkChanges
 from roadwear.emissions.totals import known_sum
 from roadwear.geometry.lines import Lines, decode
 from roadwear.geometry.mercator import mercator_lines, middle_longitude

@@ -1,0 +1,1 @@
+"""The change from one result to another."""

@@ -1,0 +1,1 @@
+"""Inventories: totals from a table of mileage, with no network."""

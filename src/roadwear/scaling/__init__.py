@@ -1,0 +1,1 @@
+"""Reported totals, shared over a network."""
