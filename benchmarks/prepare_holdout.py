@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from roadwear.pipeline.prepare import prepare_network
+from roadwear.prepare.network import prepare_network
 
 YEAR = 2018
 NEAR_M = 200

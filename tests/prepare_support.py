@@ -4,7 +4,7 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from roadwear.pipeline.prepare import prepare_network
+from roadwear.prepare.network import prepare_network
 
 # Centred on the drawing, so that a metre on paper is a metre on the ground.
 PLANE = "+proj=tmerc +lat_0=50 +lon_0=10 +ellps=WGS84"

@@ -10,10 +10,10 @@ if TYPE_CHECKING:
     from roadwear.comparison.compare import compare
     from roadwear.mileage.inventory import inventory
     from roadwear.pipeline.inspect import inspect_network
-    from roadwear.pipeline.prepare import prepare_network
     from roadwear.pipeline.rasterise import rasterise
     from roadwear.pipeline.result import Result, open_result
     from roadwear.pipeline.run import run
+    from roadwear.prepare.network import prepare_network
     from roadwear.roadside.verify import verify
 
 __all__ = [
@@ -40,7 +40,7 @@ _HOMES = {
     "inspect_network": "pipeline.inspect",
     "inventory": "mileage.inventory",
     "open_result": "pipeline.result",
-    "prepare_network": "pipeline.prepare",
+    "prepare_network": "prepare.network",
     "rasterise": "pipeline.rasterise",
     "run": "pipeline.run",
     "verify": "roadside.verify",

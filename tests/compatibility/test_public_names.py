@@ -10,11 +10,11 @@ import roadwear as rw
 from roadwear.cli.main import main
 from roadwear.emissions.factors import SETS
 from roadwear.export.formats import FORMATS
+from roadwear.export.settings import ExportSettings
 from roadwear.gridding.definitions import named_grids
 from roadwear.network.fields import FIELDS
-from roadwear.settings.export import ExportSettings
-from roadwear.settings.prepare import PrepareSettings
-from roadwear.settings.run import RunOptions, RunSettings
+from roadwear.pipeline.settings import RunOptions, RunSettings
+from roadwear.prepare.settings import PrepareSettings
 
 PINNED = Path(__file__).with_name("public.txt")
 RESULT = ("links", "grid", "totals", "record", "save", "export", "hotspots", "plot")

@@ -6,7 +6,7 @@ import pytest
 from prepare_support import PLANE, roads, stretch, way, with_counts
 
 import roadwear as rw
-from roadwear.pipeline.prepare import prepare_network
+from roadwear.prepare.network import prepare_network
 
 A1, M1 = {"ref": "A1"}, {"ref": "M1"}
 PRIMARY_DEFAULT = 7124 + 1069 + 712

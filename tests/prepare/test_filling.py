@@ -4,7 +4,7 @@ import pytest
 from prepare_support import roads, stretch, with_counts
 
 import roadwear as rw
-from roadwear.pipeline.prepare import prepare_network
+from roadwear.prepare.network import prepare_network
 
 
 def separate(**columns):

@@ -8,7 +8,7 @@ import pytest
 from prepare_support import roads, stretch
 from support import cli
 
-from roadwear.pipeline.prepare import prepare_network
+from roadwear.prepare.network import prepare_network
 
 STREET = {"highway": "residential"}
 STEP_M = 111.3195  # a thousandth of a degree along the equator

@@ -16,10 +16,10 @@ from roadwear.geometry.lines import Lines, decode
 from roadwear.geometry.mercator import mercator_lines, middle_longitude
 from roadwear.hotspots.corridors import find_corridors, name_of, road_names, texts
 from roadwear.names import Name
-from roadwear.pipeline.report import LISTED_CORRIDORS
 from roadwear.report.blocks import centre_of
 from roadwear.report.layers import Fact, MapContent, Roads
 from roadwear.report.page import write_page
+from roadwear.report.result import LISTED_CORRIDORS
 from roadwear.report.tables import grid_words, network_title
 from roadwear.result.amounts import leading_name
 from roadwear.result.data import ResultData

@@ -34,14 +34,14 @@ from roadwear.export.segments_text import (
     scientific,
     write_rows,
 )
+from roadwear.export.settings import ExportSettings
 from roadwear.export.size import announce_size
 from roadwear.export.timing import Timing
 from roadwear.files.outputs import beside, new_file
 from roadwear.geometry.crs import crs_label
 from roadwear.result.data import ResultData
-from roadwear.settings.export import ExportSettings
-from roadwear.settings.temporal import TimeSettings
 from roadwear.temporal.clock import stamp
+from roadwear.temporal.settings import TimeSettings
 from roadwear.version import __version__
 
 _HOURS = ".houremis"

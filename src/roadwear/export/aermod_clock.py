@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, timezone
 
 from roadwear.errors import InputError
+from roadwear.export.settings import ExportSettings
 from roadwear.export.timing import Timing, open_timing, span_of
 from roadwear.result.data import ResultData
-from roadwear.settings.export import ExportSettings
 from roadwear.temporal.clock import QUARTERS, moment_of, year_hours, zone_of
 from roadwear.temporal.hourly import HOURS_OF_A_YEAR
 

@@ -8,6 +8,7 @@ from roadwear.errors import InputError, listing
 from roadwear.export.countries import NO_COUNTRY, cells_by_country, finish_receipt
 from roadwear.export.receipt import Receipt
 from roadwear.export.requirements import emep_grid_need, links_need, require_run
+from roadwear.export.settings import ExportSettings
 from roadwear.export.species import sizes_of
 from roadwear.files.outputs import new_file
 from roadwear.gridding.cells import combine
@@ -16,7 +17,6 @@ from roadwear.gridding.grid import Grid, Window, columns_and_rows
 from roadwear.names import WEAR_SOURCES, Name
 from roadwear.result.data import ResultData
 from roadwear.result.summary import figure
-from roadwear.settings.export import ExportSettings
 from roadwear.version import __version__
 
 HEADER = ("ISO2", "YEAR", "SECTOR", "POLLUTANT", "LONGITUDE", "LATITUDE", "UNIT", "EMISSION")

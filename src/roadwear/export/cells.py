@@ -8,13 +8,13 @@ import shapely
 
 from roadwear.export.occupied import occupied_cells
 from roadwear.export.receipt import Receipt, annual_receipt
+from roadwear.export.settings import ExportSettings
 from roadwear.files.outputs import new_file, require_suffix
 from roadwear.gis.styles import add_style, amount_scale
 from roadwear.gis.writing import write_geopackage
 from roadwear.gridding.areas import cell_areas_m2
 from roadwear.result.amounts import leading_name
 from roadwear.result.data import ResultData
-from roadwear.settings.export import ExportSettings
 
 
 def write(result: ResultData, settings: ExportSettings) -> Receipt:

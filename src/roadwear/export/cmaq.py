@@ -14,6 +14,7 @@ from roadwear.export.gridded import HOUR_S, Gridded, grid_by_hour, hourly_receip
 from roadwear.export.netcdf3 import open_netcdf
 from roadwear.export.receipt import Receipt
 from roadwear.export.requirements import domain_need, links_need, require_run
+from roadwear.export.settings import ExportSettings
 from roadwear.export.size import announce_size
 from roadwear.export.species import (
     COARSE,
@@ -27,7 +28,6 @@ from roadwear.export.timing import open_timing
 from roadwear.files.outputs import new_folder
 from roadwear.gridding.griddesc import is_misplaced
 from roadwear.result.data import ResultData
-from roadwear.settings.export import ExportSettings
 from roadwear.temporal.clock import moment_of
 from roadwear.version import __version__
 

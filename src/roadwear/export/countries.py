@@ -13,6 +13,7 @@ from roadwear.errors import InputError, layer_chosen_by, listing, unknown
 from roadwear.export.gridded import grouped
 from roadwear.export.receipt import Receipt, outside_note
 from roadwear.export.requirements import require_agreement
+from roadwear.export.settings import ExportSettings
 from roadwear.export.species import sizes_of
 from roadwear.geometry.zones import Zones, cut_at_borders, stretch_wkb
 from roadwear.gis.polygons import read_polygons
@@ -22,7 +23,6 @@ from roadwear.names import MASS, WEAR_SOURCES, Name, plain
 from roadwear.network.links import Links
 from roadwear.result.data import ResultData
 from roadwear.result.summary import figure, percent
-from roadwear.settings.export import ExportSettings
 
 NO_COUNTRY = "N/A"
 IDLE_WITHOUT_COUNTRIES = dict.fromkeys(("countries_layer", "country_column"), "without --countries")

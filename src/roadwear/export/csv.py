@@ -5,11 +5,11 @@ import pyarrow.csv
 
 from roadwear.export.occupied import occupied_cells
 from roadwear.export.receipt import Receipt, annual_receipt
+from roadwear.export.settings import ExportSettings
 from roadwear.files.outputs import new_file
 from roadwear.geometry.crs import crs_label
 from roadwear.gridding.cf import axes
 from roadwear.result.data import ResultData
-from roadwear.settings.export import ExportSettings
 
 
 def write(result: ResultData, settings: ExportSettings) -> Receipt:

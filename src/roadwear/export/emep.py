@@ -8,6 +8,7 @@ import numpy as np
 from roadwear.export.countries import NO_COUNTRY, cells_by_country, finish_receipt
 from roadwear.export.receipt import Receipt
 from roadwear.export.requirements import emep_grid_need, links_need, require_run
+from roadwear.export.settings import ExportSettings
 from roadwear.export.species import COARSE, FINE, sizes_of
 from roadwear.files.outputs import new_file
 from roadwear.files.paths import library_path
@@ -17,7 +18,6 @@ from roadwear.gridding.grid import Grid
 from roadwear.gridding.netcdf import add_field, add_grid, strips
 from roadwear.names import WEAR_SOURCES
 from roadwear.result.data import ResultData
-from roadwear.settings.export import ExportSettings
 from roadwear.temporal.clock import year_hours
 
 NON_EXHAUST_SECTOR = 19  # F4 among the sectors GNFR_CAMS

@@ -6,11 +6,11 @@ from typing import Any
 
 from roadwear.errors import flag_of, listing, unknown
 from roadwear.export.receipt import Receipt
+from roadwear.export.settings import export_settings
 from roadwear.files.outputs import check_output
 from roadwear.files.paths import StrPath, user_path
 from roadwear.result.data import ResultData
-from roadwear.settings.export import export_settings
-from roadwear.settings.temporal import TimeSettings
+from roadwear.temporal.settings import TimeSettings
 
 _TIME = tuple(TimeSettings.model_fields)
 _LINES = ("crs", "domain", "tolerance_m", "width_m", "release_height_m", "initial_spread_m")

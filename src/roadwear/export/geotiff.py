@@ -12,13 +12,13 @@ from rasterio.transform import Affine
 from rasterio.windows import Window as RasterWindow
 
 from roadwear.export.receipt import Receipt, annual_receipt
+from roadwear.export.settings import ExportSettings
 from roadwear.files.outputs import new_file
 from roadwear.files.paths import library_path
 from roadwear.geometry.crs import crs_of
 from roadwear.gridding.grid import Grid, Window
 from roadwear.names import Name
 from roadwear.result.data import ResultData
-from roadwear.settings.export import ExportSettings
 
 # GDAL puts a CRS that GeoTIFF cannot hold in the first. A GIS would show the old map from either.
 _SIDES = (".aux.xml", ".ovr")

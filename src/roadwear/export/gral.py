@@ -23,13 +23,13 @@ from roadwear.export.segments_text import (
     scientific,
     write_rows,
 )
+from roadwear.export.settings import ExportSettings
 from roadwear.export.timing import Timing, open_timing
 from roadwear.files.outputs import beside, new_file
 from roadwear.geometry.crs import crs_label
 from roadwear.result.data import ResultData
-from roadwear.settings.export import ExportSettings
-from roadwear.settings.temporal import TimeSettings
 from roadwear.temporal.clock import by_year, stamp
+from roadwear.temporal.settings import TimeSettings
 from roadwear.version import __version__
 
 _SHALLOWEST_M = 0.01

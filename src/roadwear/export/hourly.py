@@ -14,6 +14,7 @@ from isal import isal_zlib
 from roadwear.arrays import Ints
 from roadwear.export.gridded import HOUR_S, Gridded, grid_by_hour, hourly_receipt
 from roadwear.export.receipt import Receipt
+from roadwear.export.settings import ExportSettings
 from roadwear.export.size import announce_size
 from roadwear.export.timing import open_timing
 from roadwear.files.outputs import new_file
@@ -24,7 +25,6 @@ from roadwear.gridding.definitions import named_grids, resolve_grid
 from roadwear.gridding.netcdf import add_grid
 from roadwear.names import MASS, NUMBER, Name
 from roadwear.result.data import ResultData
-from roadwear.settings.export import ExportSettings
 from roadwear.temporal.clock import blocks
 from roadwear.threads import ordered_map
 

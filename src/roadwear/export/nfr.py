@@ -10,9 +10,9 @@ from roadwear.errors import listing
 from roadwear.export.countries import IDLE_WITHOUT_COUNTRIES, NO_COUNTRY, links_by_country
 from roadwear.export.nfr_table import HEADER, Scaled, kg_in, left_out_note, nfr_rows
 from roadwear.export.receipt import Receipt
+from roadwear.export.settings import ExportSettings
 from roadwear.names import WEAR_SOURCES, parse_name
 from roadwear.result.data import ResultData
-from roadwear.settings.export import ExportSettings
 from roadwear.tables.outputs import new_csv
 from roadwear.tables.writing import write_csv
 

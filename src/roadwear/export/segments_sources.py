@@ -14,6 +14,7 @@ from roadwear.errors import InputError, counted, listing
 from roadwear.export.receipt import Receipt
 from roadwear.export.segments import DECIMALS, Segments, as_written, divided, straighten
 from roadwear.export.segments_crs import check_distortion, model_crs
+from roadwear.export.settings import ExportSettings
 from roadwear.export.timing import Timing
 from roadwear.files.outputs import beside
 from roadwear.geometry.crs import crs_label, from_lonlat
@@ -22,7 +23,6 @@ from roadwear.names import GROUPS, SPECIES, Name
 from roadwear.network.links import Links
 from roadwear.result.data import ResultData
 from roadwear.result.summary import figure, percent
-from roadwear.settings.export import ExportSettings
 from roadwear.tables.arrow import floats_of, to_arrow
 from roadwear.tables.packaged import packaged_numbers
 from roadwear.tables.writing import write_csv

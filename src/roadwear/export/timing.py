@@ -18,7 +18,6 @@ from roadwear.names import CLASSES
 from roadwear.network.links import Links
 from roadwear.result.data import ResultData
 from roadwear.result.summary import figure
-from roadwear.settings.temporal import TimeSettings
 from roadwear.tables.reading import unused_note
 from roadwear.temporal.clock import by_year, hour_of, moment_of, stamp, year_hours, zone_of
 from roadwear.temporal.hourly import HOURS_OF_A_YEAR, Counts, shared_hours
@@ -28,6 +27,7 @@ from roadwear.temporal.schedule import Schedule
 from roadwear.temporal.scopes import narrowest
 from roadwear.temporal.seasons import read_holidays, season_share
 from roadwear.temporal.series import read_counts, read_rain
+from roadwear.temporal.settings import TimeSettings
 from roadwear.temporal.stamps import Clock
 from roadwear.temporal.streams import streams_of
 from roadwear.temporal.timeline import Split, Timeline

@@ -14,6 +14,7 @@ from roadwear.export import wrfchem_adding
 from roadwear.export.gridded import Gridded, grid_by_hour, hourly_receipt
 from roadwear.export.netcdf3 import open_netcdf
 from roadwear.export.receipt import Receipt
+from roadwear.export.settings import ExportSettings
 from roadwear.export.size import announce_size
 from roadwear.export.species import COARSE, CUT_SPECIES, FINE, size_notes, sizes_of
 from roadwear.export.timing import Timing, open_timing, span_of
@@ -34,7 +35,6 @@ from roadwear.files.paths import library_path
 from roadwear.geometry.crs import to_lonlat
 from roadwear.result.data import ResultData
 from roadwear.result.summary import figure
-from roadwear.settings.export import ExportSettings
 from roadwear.temporal.clock import blocks, moment_of, stamp
 from roadwear.version import __version__
 

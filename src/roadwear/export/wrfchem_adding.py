@@ -16,6 +16,7 @@ import numpy as np
 from roadwear.errors import InputError, listing
 from roadwear.export.gridded import Gridded
 from roadwear.export.netcdf3 import open_netcdf
+from roadwear.export.settings import ExportSettings
 from roadwear.export.wrfchem_layout import (
     LAYOUTS,
     MARK,
@@ -31,7 +32,6 @@ from roadwear.files.paths import library_path
 from roadwear.geometry.crs import from_lonlat, near_longitude
 from roadwear.gridding.grid import Grid
 from roadwear.result.data import ResultData
-from roadwear.settings.export import ExportSettings
 from roadwear.temporal.clock import hour_of, stamp
 from roadwear.version import __version__
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from roadwear.arrays import Floats
-from roadwear.inspection.names import Reading, read_name
+from roadwear.network.column_names import Reading, read_name
 from roadwear.network.identifiers import as_ids
 from roadwear.network.sources import Source
 from roadwear.network.text_numbers import mark_of

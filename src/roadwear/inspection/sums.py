@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwear.arrays import Floats
 from roadwear.inspection.columns import Sample
-from roadwear.inspection.names import words_in
+from roadwear.network.column_names import words_in
 
 _DIRECTIONS = [
     *("nb sb", "eb wb", "ab ba", "r1 r2", "fwd bwd", "forward backward", "pdir ndir"),

@@ -10,9 +10,9 @@ from roadwear.gis.vector_files import companions
 from roadwear.inspection.network import inspect
 from roadwear.inspection.result import Inspection
 from roadwear.method.choosing import resolve_model
+from roadwear.pipeline.rewriting import keys_beyond_network
+from roadwear.pipeline.settings import run_settings
 from roadwear.settings.network import NetworkOptions
-from roadwear.settings.rewriting import keys_beyond_network
-from roadwear.settings.run import run_settings
 
 if TYPE_CHECKING:
     import geopandas as gpd

@@ -14,9 +14,9 @@ from roadwear.gridding.grid import check_values
 from roadwear.method.choosing import resolve_model
 from roadwear.names import Name
 from roadwear.network.reading import open_network
+from roadwear.pipeline.settings import RunSettings
 from roadwear.scaling.reported import Reported, read_reported
 from roadwear.scenario.loading import load_scenario
-from roadwear.settings.run import RunSettings
 
 
 class Plan(NamedTuple):

@@ -19,9 +19,9 @@ from roadwear.gridding.grid import check_values
 from roadwear.names import CLASSES, Name
 from roadwear.network.findings import Remark
 from roadwear.network.reading import Network
+from roadwear.pipeline.settings import RunSettings
 from roadwear.result.folder import ALWAYS_WRITTEN, FORMAT_VERSION, is_result_file
 from roadwear.result.summary import percent
-from roadwear.settings.run import RunSettings
 from roadwear.version import __version__
 
 

@@ -16,11 +16,11 @@ from roadwear.method.choosing import uncertainty_of
 from roadwear.pipeline.plan import make_plan
 from roadwear.pipeline.record import copies_warnings, describe_input, make_record
 from roadwear.pipeline.result import Result
+from roadwear.pipeline.settings import RunOptions, RunSettings, run_settings
 from roadwear.pipeline.writing import FolderWriter
 from roadwear.result.additions import Addition, add_to_record
 from roadwear.result.folder import links_reader, new_result_folder, stored_in
 from roadwear.scaling.matrix import scale_model
-from roadwear.settings.run import RunOptions, RunSettings, run_settings
 
 if TYPE_CHECKING:
     import geopandas as gpd

@@ -55,7 +55,7 @@ class FolderWriter:
             data = replace(data, read_links=read_when_complete)
         write_core(self.draft, data)
         if self.report:
-            from roadwear.pipeline.report import REPORT, write_report
+            from roadwear.report.result import REPORT, write_report
 
             write_report(self.draft / REPORT, data, ranking=self._ranking)
         self._wait()

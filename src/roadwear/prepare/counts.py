@@ -13,7 +13,7 @@ from roadwear.arrays import Bools
 from roadwear.errors import InputError, counted, layer_chosen_by, listing
 from roadwear.files.outputs import require_file
 from roadwear.geometry.crs import LONLAT, crs_of, to_lonlat
-from roadwear.inspection.names import words_in
+from roadwear.network.column_names import words_in
 from roadwear.network.fields import CLASS_FIELDS, Choices, FieldMap, assign_fields
 from roadwear.network.findings import Findings, bad_rows_error
 from roadwear.network.mappings import possible_names

@@ -13,8 +13,8 @@ import shapely
 from roadwear.errors import InputError, counted, listing
 from roadwear.geometry.lengths import link_lengths_m, locate
 from roadwear.geometry.lines import decode
-from roadwear.inspection.names import read_name
 from roadwear.names import plain
+from roadwear.network.column_names import read_name
 from roadwear.network.fields import (
     FIELDS,
     GEOMETRY_FIELDS,

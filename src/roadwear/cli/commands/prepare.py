@@ -36,7 +36,7 @@ def command(network: tuple[str, ...], config: str | None, **options: Any) -> Non
     traffic. Each link records where its values came from. --column also takes the fields highway,
     maxspeed, oneway, lanes and junction.
     """
-    from roadwear.pipeline.prepare import execute
+    from roadwear.prepare.network import execute
 
     prepared = execute(network or None, config, options, needs_output=True)
     click.echo(prepared.summary)

@@ -13,7 +13,7 @@ from roadwear.files.paths import user_path
 @overwrite_option
 def command(folder: str, output: str | None, pollutant: str | None, overwrite: bool | None) -> None:
     """Write a result's map and tables as one offline web page."""
-    from roadwear.pipeline.report import REPORT, report
+    from roadwear.report.result import REPORT, report
     from roadwear.result.folder import read_folder
 
     path = user_path(output) if output else user_path(folder) / REPORT

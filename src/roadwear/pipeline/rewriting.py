@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from roadwear.errors import InputError
+from roadwear.export.settings import ExportSettings
 from roadwear.files.paths import user_path
-from roadwear.settings.export import ExportSettings
+from roadwear.pipeline.settings import RunSettings
+from roadwear.prepare.settings import PrepareSettings
 from roadwear.settings.loading import SECTIONS, Section, read_config, validated
 from roadwear.settings.network import NetworkSettings
-from roadwear.settings.prepare import PrepareSettings
-from roadwear.settings.run import RunSettings
 
 _KIND_OF_SECTION: dict[str, type[Section]] = {"export": ExportSettings, "prepare": PrepareSettings}
 

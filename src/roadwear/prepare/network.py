@@ -21,9 +21,9 @@ from roadwear.prepare.counts import Counts, read_counts
 from roadwear.prepare.matching import NO_LINK
 from roadwear.prepare.road_classes import ClassTable, check_names, user_classes
 from roadwear.prepare.roads import LEFT_OUT_COLUMNS, Roads, read_roads
+from roadwear.prepare.settings import PrepareOptions, PrepareSettings, prepare_settings
 from roadwear.prepare.stations import plane_around
 from roadwear.result.summary import sections
-from roadwear.settings.prepare import PrepareOptions, PrepareSettings, prepare_settings
 from roadwear.terminal import Printable
 
 _POINT_COLUMNS = ("count_id", "ref", "name", "aadt", "outcome", "link_id", "distance_m")

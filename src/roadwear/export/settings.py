@@ -8,7 +8,7 @@ from pydantic import Field
 from roadwear.files.paths import StrPath
 from roadwear.settings.loading import FilePath, FilePaths, Words, merged, read_config, validated
 from roadwear.settings.street import StreetSettings
-from roadwear.settings.temporal import TimeSettings
+from roadwear.temporal.settings import TimeSettings
 
 
 class ExportSettings(TimeSettings, StreetSettings):
