@@ -12,8 +12,13 @@ from grid_models import export, refusal, stub, wrf_domain, write_table
 from support import ROOT, cli, streets
 
 import roadwear as rw
-from roadwear.export import aermod, ceip, cmaq, gral, hourly, nfr_table, occupied, wrfchem
+from roadwear.export.clrtap import ceip, nfr_table
+from roadwear.export.ctm import cmaq, hourly
+from roadwear.export.ctm.wrfchem import files as wrfchem
 from roadwear.export.formats import FORMATS
+from roadwear.export.maps import occupied
+from roadwear.export.street import gral
+from roadwear.export.street.aermod import cards as aermod
 from roadwear.gridding.cells import Cells
 
 GRIDDESC = "' '\n'LCC'\n2 45 55 10 10 50\n' '\n'TOWN'\n'LCC' -10000 -10000 1000 1000 20 20 1\n' '\n"

@@ -12,6 +12,19 @@ from roadwear.files.paths import StrPath, user_path
 from roadwear.result.data import ResultData
 from roadwear.temporal.settings import TimeSettings
 
+_MODULES = {
+    "geotiff": "maps.geotiff",
+    "cells": "maps.cells",
+    "csv": "maps.csv",
+    "hourly": "ctm.hourly",
+    "emep": "clrtap.emep",
+    "ceip": "clrtap.ceip",
+    "nfr": "clrtap.nfr",
+    "wrfchem": "ctm.wrfchem.files",
+    "cmaq": "ctm.cmaq",
+    "aermod": "street.aermod.cards",
+    "gral": "street.gral",
+}
 _TIME = tuple(TimeSettings.model_fields)
 _LINES = ("crs", "domain", "tolerance_m", "width_m", "release_height_m", "initial_spread_m")
 _COUNTRIES = ("countries", "countries_layer", "country_column")
@@ -40,7 +53,7 @@ def write_format(
     settings = export_settings(config, options)
     configs = [user_path(config)] if config and settings.output.is_file() else []
     check_output(settings.output, settings.overwrite, configs)
-    module = import_module(f"roadwear.export.{format}")
+    module = import_module(f"roadwear.export.{_MODULES[format]}")
     receipt: Receipt = module.write(result, settings)
     receipt.warnings[:0] = receipt.mismatches() + _unused(format, options, receipt.idle)
     return receipt

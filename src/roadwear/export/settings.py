@@ -5,9 +5,9 @@ from typing import Any
 
 from pydantic import Field
 
+from roadwear.export.street.settings import StreetSettings
 from roadwear.files.paths import StrPath
 from roadwear.settings.loading import FilePath, FilePaths, Words, merged, read_config, validated
-from roadwear.settings.street import StreetSettings
 from roadwear.temporal.settings import TimeSettings
 
 

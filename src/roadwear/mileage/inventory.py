@@ -17,7 +17,7 @@ from roadwear.emissions.model import Model, build_model
 from roadwear.emissions.pollutants import asks_for_number, select_names
 from roadwear.emissions.totals import Total, totals_table
 from roadwear.errors import InputError, counted, issue_warnings, listing
-from roadwear.export.nfr_table import HEADER, left_out_note, nfr_rows
+from roadwear.export.clrtap.nfr_table import HEADER, left_out_note, nfr_rows
 from roadwear.files.outputs import table_beside
 from roadwear.files.paths import StrPath
 from roadwear.fleets.files import load_fleet

@@ -12,9 +12,9 @@ from roadwear.arrays import Floats, sum_by
 from roadwear.emissions.emit import emit
 from roadwear.errors import InputError, counted, listing
 from roadwear.export.receipt import Receipt
-from roadwear.export.segments import DECIMALS, Segments, as_written, divided, straighten
-from roadwear.export.segments_crs import check_distortion, model_crs
 from roadwear.export.settings import ExportSettings
+from roadwear.export.street.crs import check_distortion, model_crs
+from roadwear.export.street.segments import DECIMALS, Segments, as_written, divided, straighten
 from roadwear.export.timing import Timing
 from roadwear.files.outputs import beside
 from roadwear.geometry.crs import crs_label, from_lonlat

@@ -6,17 +6,19 @@ import numpy as np
 
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
-from roadwear.export.aermod_clock import MetClock, met_timing
-from roadwear.export.aermod_hours import (
+from roadwear.export.receipt import Receipt
+from roadwear.export.settings import ExportSettings
+from roadwear.export.size import announce_size
+from roadwear.export.street.aermod.clock import MetClock, met_timing
+from roadwear.export.street.aermod.hours import (
     EMISFACT_BYTES,
     HOUREMIS_BYTES,
     Varying,
     write_emisfact,
     write_houremis,
 )
-from roadwear.export.receipt import Receipt
-from roadwear.export.segments import DECIMALS
-from roadwear.export.segments_sources import (
+from roadwear.export.street.segments import DECIMALS
+from roadwear.export.street.sources import (
     TABLE,
     Sources,
     assumed,
@@ -26,7 +28,7 @@ from roadwear.export.segments_sources import (
     split_sources,
     write_table,
 )
-from roadwear.export.segments_text import (
+from roadwear.export.street.text import (
     ascii_line,
     joined,
     metres,
@@ -34,8 +36,6 @@ from roadwear.export.segments_text import (
     scientific,
     write_rows,
 )
-from roadwear.export.settings import ExportSettings
-from roadwear.export.size import announce_size
 from roadwear.export.timing import Timing
 from roadwear.files.outputs import beside, new_file
 from roadwear.geometry.crs import crs_label

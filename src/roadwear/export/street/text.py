@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from roadwear.arrays import Floats
-from roadwear.export.segments import DECIMALS
+from roadwear.export.street.segments import DECIMALS
 from roadwear.tables.arrow import floats_of, to_arrow
 
 SMALLEST = 1e-30  # AERMOD refuses an exponent below -30

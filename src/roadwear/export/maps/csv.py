@@ -3,7 +3,7 @@
 import pyarrow as pa
 import pyarrow.csv
 
-from roadwear.export.occupied import occupied_cells
+from roadwear.export.maps.occupied import occupied_cells
 from roadwear.export.receipt import Receipt, annual_receipt
 from roadwear.export.settings import ExportSettings
 from roadwear.files.outputs import new_file

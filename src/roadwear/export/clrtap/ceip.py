@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from roadwear.errors import InputError, listing
-from roadwear.export.countries import NO_COUNTRY, cells_by_country, finish_receipt
+from roadwear.export.clrtap.countries import NO_COUNTRY, cells_by_country, finish_receipt
 from roadwear.export.receipt import Receipt
 from roadwear.export.requirements import emep_grid_need, links_need, require_run
 from roadwear.export.settings import ExportSettings

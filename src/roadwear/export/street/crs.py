@@ -4,12 +4,12 @@ import numpy as np
 
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
+from roadwear.export.street.settings import StreetSettings
 from roadwear.geometry.crs import crs_label, crs_of, from_lonlat, metres_per_unit, to_lonlat
 from roadwear.geometry.lengths import ground_distance_m
 from roadwear.geometry.lines import decode
 from roadwear.result.data import ResultData
 from roadwear.result.summary import percent
-from roadwear.settings.street import StreetSettings
 
 # Within its own zone, UTM stays well inside both.
 _FAIR_SCALE_ERROR, _FAIR_TURN_DEGREES = 0.01, 5.0

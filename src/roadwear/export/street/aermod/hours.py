@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from roadwear.arrays import Floats, ratio
-from roadwear.export.aermod_clock import MetClock
-from roadwear.export.segments_text import joined, read_back, scientific, write_rows
+from roadwear.export.street.aermod.clock import MetClock
+from roadwear.export.street.text import joined, read_back, scientific, write_rows
 from roadwear.temporal.clock import blocks, by_year
 from roadwear.temporal.timeline import Split, Timeline, mean_by_slot
 

@@ -11,7 +11,7 @@ from support import KILOMETRE, TOWN, WORLD_GRID, cli, links, run_example, street
 
 import roadwear as rw
 from roadwear.errors import InputError
-from roadwear.export import aermod
+from roadwear.export.street.aermod import cards as aermod
 
 # 10,000 cars a day on 1 km, at 0.0107 g/km × 1.39 of tyre TSP below 40 km/h (the Guidebook).
 KG_PER_DAY = 0.14873

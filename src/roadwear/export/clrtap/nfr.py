@@ -7,8 +7,8 @@ import numpy as np
 
 from roadwear.arrays import Floats
 from roadwear.errors import listing
-from roadwear.export.countries import IDLE_WITHOUT_COUNTRIES, NO_COUNTRY, links_by_country
-from roadwear.export.nfr_table import HEADER, Scaled, kg_in, left_out_note, nfr_rows
+from roadwear.export.clrtap.countries import IDLE_WITHOUT_COUNTRIES, NO_COUNTRY, links_by_country
+from roadwear.export.clrtap.nfr_table import HEADER, Scaled, kg_in, left_out_note, nfr_rows
 from roadwear.export.receipt import Receipt
 from roadwear.export.settings import ExportSettings
 from roadwear.names import WEAR_SOURCES, parse_name

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
-from roadwear.export.occupied import occupied_cells
+from roadwear.export.maps.occupied import occupied_cells
 from roadwear.export.receipt import Receipt, annual_receipt
 from roadwear.export.settings import ExportSettings
 from roadwear.files.outputs import new_file, require_suffix

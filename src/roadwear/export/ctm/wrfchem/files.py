@@ -10,15 +10,9 @@ import netCDF4
 import numpy as np
 
 from roadwear.errors import InputError, listing
-from roadwear.export import wrfchem_adding
-from roadwear.export.gridded import Gridded, grid_by_hour, hourly_receipt
-from roadwear.export.netcdf3 import open_netcdf
-from roadwear.export.receipt import Receipt
-from roadwear.export.settings import ExportSettings
-from roadwear.export.size import announce_size
-from roadwear.export.species import COARSE, CUT_SPECIES, FINE, size_notes, sizes_of
-from roadwear.export.timing import Timing, open_timing, span_of
-from roadwear.export.wrfchem_layout import (
+from roadwear.export.ctm.netcdf3 import open_netcdf
+from roadwear.export.ctm.wrfchem import adding as wrfchem_adding
+from roadwear.export.ctm.wrfchem.layout import (
     MARK,
     NO_VARIABLE,
     Layout,
@@ -30,6 +24,12 @@ from roadwear.export.wrfchem_layout import (
     place,
     ug_per_m2_s,
 )
+from roadwear.export.gridded import Gridded, grid_by_hour, hourly_receipt
+from roadwear.export.receipt import Receipt
+from roadwear.export.settings import ExportSettings
+from roadwear.export.size import announce_size
+from roadwear.export.species import COARSE, CUT_SPECIES, FINE, size_notes, sizes_of
+from roadwear.export.timing import Timing, open_timing, span_of
 from roadwear.files.outputs import check_file, new_folder
 from roadwear.files.paths import library_path
 from roadwear.geometry.crs import to_lonlat

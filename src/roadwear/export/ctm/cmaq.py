@@ -10,8 +10,8 @@ import numpy as np
 
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
+from roadwear.export.ctm.netcdf3 import open_netcdf
 from roadwear.export.gridded import HOUR_S, Gridded, grid_by_hour, hourly_receipt
-from roadwear.export.netcdf3 import open_netcdf
 from roadwear.export.receipt import Receipt
 from roadwear.export.requirements import domain_need, links_need, require_run
 from roadwear.export.settings import ExportSettings

@@ -13,8 +13,8 @@ from support import KILOMETRE, TOWN, WORLD_GRID, cli, links, total
 
 import roadwear as rw
 from roadwear.errors import InputError
-from roadwear.export import segments_sources
-from roadwear.export.segments_text import scientific
+from roadwear.export.street import sources as segments_sources
+from roadwear.export.street.text import scientific
 
 UTM = "EPSG:25832"
 ORIGIN = np.array([500_000, 5_550_000])  # on the central meridian, where the scale is constant

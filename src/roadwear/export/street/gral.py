@@ -5,7 +5,8 @@ import numpy as np
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
 from roadwear.export.receipt import Receipt
-from roadwear.export.segments_sources import (
+from roadwear.export.settings import ExportSettings
+from roadwear.export.street.sources import (
     TABLE,
     Sources,
     assumed,
@@ -15,7 +16,7 @@ from roadwear.export.segments_sources import (
     split_sources,
     write_table,
 )
-from roadwear.export.segments_text import (
+from roadwear.export.street.text import (
     ascii_line,
     joined,
     metres,
@@ -23,7 +24,6 @@ from roadwear.export.segments_text import (
     scientific,
     write_rows,
 )
-from roadwear.export.settings import ExportSettings
 from roadwear.export.timing import Timing, open_timing
 from roadwear.files.outputs import beside, new_file
 from roadwear.geometry.crs import crs_label

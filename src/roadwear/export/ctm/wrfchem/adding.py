@@ -14,10 +14,8 @@ import netCDF4
 import numpy as np
 
 from roadwear.errors import InputError, listing
-from roadwear.export.gridded import Gridded
-from roadwear.export.netcdf3 import open_netcdf
-from roadwear.export.settings import ExportSettings
-from roadwear.export.wrfchem_layout import (
+from roadwear.export.ctm.netcdf3 import open_netcdf
+from roadwear.export.ctm.wrfchem.layout import (
     LAYOUTS,
     MARK,
     Layout,
@@ -27,6 +25,8 @@ from roadwear.export.wrfchem_layout import (
     layout_of,
     ug_per_m2_s,
 )
+from roadwear.export.gridded import Gridded
+from roadwear.export.settings import ExportSettings
 from roadwear.files.outputs import require_file
 from roadwear.files.paths import library_path
 from roadwear.geometry.crs import from_lonlat, near_longitude

@@ -1,0 +1,1 @@
+"""The formats of the Air Convention and its EMEP model."""

@@ -1,0 +1,1 @@
+"""Hourly grids for chemistry-transport models."""

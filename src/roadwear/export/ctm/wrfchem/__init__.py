@@ -1,0 +1,1 @@
+"""WRF-Chem's `wrfchemi` files."""

@@ -1,0 +1,1 @@
+"""The year's cells, for a GIS or a spreadsheet."""

@@ -1,0 +1,1 @@
+"""Line sources for street-scale dispersion models."""

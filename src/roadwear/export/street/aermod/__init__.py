@@ -1,0 +1,1 @@
+"""AERMOD's source cards and their hours."""
