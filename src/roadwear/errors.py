@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from roadwear.text import listing
+
 
 class RoadwearError(Exception):
     """Base of every error that roadwear raises on purpose."""
@@ -52,35 +54,6 @@ def flag_of(key: str) -> str:
     """
     is_table = key in ("columns", "defaults", "periods", "series_columns")  # one entry a flag
     return f"--{(key.removesuffix('s') if is_table else key).replace('_', '-')}"
-
-
-def listing(items: Iterable[object], most: int = 40) -> str:
-    """Join items with commas, and cut a long list short.
-
-    >>> listing("abcd", most=2)
-    'a, b and 2 more'
-    """
-    words = [str(item) for item in items]
-    rest = f" and {len(words) - most} more" if len(words) > most else ""
-    return ", ".join(words[:most]) + rest
-
-
-def counted(count: int, noun: str) -> str:
-    """Put a number before a noun.
-
-    >>> counted(1, "link"), counted(1200, "link")
-    ('1 link', '1,200 links')
-    """
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def one_line(text: str) -> str:
-    r"""Keep a file's own text from starting a new line, or from steering the terminal.
-
-    >>> one_line("High\nStreet")
-    'High Street'
-    """
-    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def unknown(kind: str, name: str, valid: Iterable[str], where: str = "") -> InputError:

@@ -16,7 +16,7 @@ from roadwear.gridding.cells import Cells
 from roadwear.pipeline.writing import FolderWriter
 from roadwear.report import layers
 from roadwear.report.blocks import to_blocks
-from roadwear.result.summary import figure
+from roadwear.text import figure
 
 
 def text_of(path):

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwear.arrays import Floats, Ints
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError
 from roadwear.geometry.crs import crs_label, metres_per_unit
 from roadwear.gridding.cells import Cells
 from roadwear.gridding.grid import Grid, Window, cell_keys, columns_and_rows
 from roadwear.names import CLASSES, SOURCES, Name, sums_of
 from roadwear.result.data import ResultData
+from roadwear.text import listing
 
 # The same sum, taken in another order or over the parts of a link, differs by less than this.
 ROUNDING = 1e-11

@@ -29,10 +29,10 @@ from roadwear.names import GROUPS, Name, widest
 from roadwear.result.amounts import leading_name
 from roadwear.result.data import ResultData, as_frame
 from roadwear.result.folder import LINKS_LAYER, read_folder
-from roadwear.result.summary import aligned, figure, signed, signed_percent
 from roadwear.result.views import edit_warnings, view
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
 from roadwear.terminal import Printable
+from roadwear.text import aligned, figure, signed, signed_percent
 from roadwear.version import __version__
 
 if TYPE_CHECKING:

@@ -11,7 +11,6 @@ import shapely
 
 from roadwear.arrays import Bools, Floats, Ints, ratio, sum_by
 from roadwear.comparison.changes import difference
-from roadwear.errors import counted
 from roadwear.geometry.crs import moved, same_crs
 from roadwear.geometry.lines import as_multi_lines
 from roadwear.names import Name, widest
@@ -19,6 +18,7 @@ from roadwear.network.sources import BATCH_LINKS
 from roadwear.result.amounts import link_amounts
 from roadwear.result.data import ResultData
 from roadwear.tables.arrow import floats_of, to_arrow
+from roadwear.text import counted
 
 _LABELS = ("name", "ref", "road_class")
 _SAME_LENGTH = 0.01

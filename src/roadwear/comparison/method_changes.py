@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import PureWindowsPath
 from typing import Any
 
-from roadwear.errors import listing
 from roadwear.names import Name
 from roadwear.result.data import ResultData
+from roadwear.text import listing
 
 _METHOD_SETTINGS = (
     "factors",

@@ -13,8 +13,9 @@ from roadwear.emissions.model import Model
 from roadwear.emissions.situations import situation_index, situations
 from roadwear.emissions.traffic import Traffic
 from roadwear.emissions.vehicles import NO_ELECTRIC_HEAVY
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError
 from roadwear.names import CLASSES, HEAVY, JOINT_SOURCE, VEHICLE_GROUPS
+from roadwear.text import listing
 
 SIZE_OF_HEAVY = {"axles": ("truck",), "load_factor": HEAVY}
 # Says whether the axles or the load_factor of a class took the default.

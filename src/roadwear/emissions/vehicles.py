@@ -4,8 +4,9 @@ import re
 
 from roadwear.emissions.factor_set import FactorSet
 from roadwear.emissions.factors import sets_that
-from roadwear.errors import InputError, listing, unknown
+from roadwear.errors import InputError, unknown
 from roadwear.names import CLASSES, VEHICLE_GROUPS, plain
+from roadwear.text import listing
 
 NO_ELECTRIC_HEAVY = "The Guidebook has no electric van, bus or truck"
 _ELECTRIC = re.compile(r"(^|_)(e|ev|bev|phev|hybrid|electric|battery)(_|$)")

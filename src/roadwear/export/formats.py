@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
-from roadwear.errors import flag_of, listing, unknown
+from roadwear.errors import flag_of, unknown
 from roadwear.export.receipt import Receipt
 from roadwear.export.settings import export_settings
 from roadwear.files.outputs import check_output
 from roadwear.files.paths import StrPath, user_path
 from roadwear.result.data import ResultData
 from roadwear.temporal.settings import TimeSettings
+from roadwear.text import listing
 
 _MODULES = {
     "geotiff": "maps.geotiff",

@@ -16,9 +16,9 @@ from roadwear.gridding.cells import Cells, CellSum
 from roadwear.gridding.cutting import share_out
 from roadwear.gridding.grid import Grid, columns_and_rows
 from roadwear.network.links import Links
-from roadwear.result.summary import figure, percent
 from roadwear.temporal.clock import stamp
 from roadwear.temporal.timeline import mixed
+from roadwear.text import figure, percent
 
 HOUR_S = 3600
 

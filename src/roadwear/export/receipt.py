@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from roadwear.errors import listing
 from roadwear.names import Name
 from roadwear.result.data import ResultData
-from roadwear.result.summary import aligned, figure
+from roadwear.text import aligned, figure, listing
 
 _MOST_ROWS = 20
 _TOLERANCE = 1e-4  # far above the rounding of any format

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwear.arrays import Floats, ratio
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError
 from roadwear.names import MASS, SOURCES, Name
 from roadwear.result.data import ResultData
+from roadwear.text import listing
 
 FINE, COARSE = "PM2_5", "PM10 - PM2_5"
 _ROUNDING = 1e-12

@@ -12,12 +12,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from roadwear.arrays import Floats, sum_by
-from roadwear.errors import InputError, counted, flag_of, listing
+from roadwear.errors import InputError, flag_of
 from roadwear.export.receipt import Receipt
 from roadwear.names import CLASSES
 from roadwear.network.links import Links
 from roadwear.result.data import ResultData
-from roadwear.result.summary import figure
 from roadwear.tables.reading import unused_note
 from roadwear.temporal.clock import by_year, hour_of, moment_of, stamp, year_hours, zone_of
 from roadwear.temporal.hourly import HOURS_OF_A_YEAR, Counts, shared_hours
@@ -31,6 +30,7 @@ from roadwear.temporal.settings import TimeSettings
 from roadwear.temporal.stamps import Clock
 from roadwear.temporal.streams import streams_of
 from roadwear.temporal.timeline import Split, Timeline
+from roadwear.text import counted, figure, listing
 
 MOST_HOURS = 100_000
 MOST_ROAD_CLASSES = 50

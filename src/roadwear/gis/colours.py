@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from roadwear.arrays import Floats
+from roadwear.text import short_number
 
 ROAD_COLOURS = ("#ecc873", "#f2a64c", "#ea7c3c", "#d4513e", "#a72c50", "#6e1b5a", "#2e1147")
 CELL_COLOURS = ("#eaf2f6", "#cfe3ec", "#abd0e0", "#80b6d1", "#5596bd", "#3372a3", "#1f4d7e")
@@ -47,18 +48,6 @@ def spaced(count: int, among: int) -> list[int]:
     [0, 3, 6]
     """
     return [round(position) for position in np.linspace(0, among - 1, count)]
-
-
-def short_number(value: float) -> str:
-    """Write three significant digits at most.
-
-    >>> short_number(1234.5), short_number(0.05), short_number(2.5e13), short_number(3e-7)
-    ('1,230', '0.05', '2.5e13', '3e-7')
-    """
-    if value and not 1e-4 <= abs(value) < 1e9:
-        digits, power = f"{value:.2e}".split("e")
-        return f"{float(digits):g}e{int(power)}"
-    return f"{float(f'{value:.3g}'):,.6f}".rstrip("0").rstrip(".")
 
 
 def class_labels(breaks: Sequence[float]) -> list[str]:

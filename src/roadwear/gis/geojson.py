@@ -5,7 +5,8 @@ import mmap
 import re
 from pathlib import Path
 
-from roadwear.errors import InputError, counted, listing
+from roadwear.errors import InputError
+from roadwear.text import counted, listing
 
 _LINKED_CRS = re.compile(rb'(?i)"crs"\s*:\s*\{(?:[^{}]|\{[^{}]*\})*?"type"\s*:\s*"(?:link|url)')
 _ESCAPED_LETTER = re.compile(rb"\\u00(?:[46][1-9a-fA-F]|[57][0-9aA])")  # it could hide those words

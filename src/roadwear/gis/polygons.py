@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from roadwear.arrays import Bools
-from roadwear.errors import InputError, counted, listing
+from roadwear.errors import InputError
 from roadwear.files.paths import StrPath
 from roadwear.geometry.crs import crs_label, to_lonlat
 from roadwear.gis.features import read_features
+from roadwear.text import counted, listing
 
 if TYPE_CHECKING:
     import geopandas as gpd

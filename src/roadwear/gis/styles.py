@@ -9,7 +9,8 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from roadwear.arrays import Floats
 from roadwear.gis import colours
-from roadwear.gis.colours import class_breaks, class_labels, short_number, spaced
+from roadwear.gis.colours import class_breaks, class_labels, spaced
+from roadwear.text import short_number
 
 _BEYOND_ALL = 1e300
 _MM_PER_PIXEL = 0.26

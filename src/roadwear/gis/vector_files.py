@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
-from roadwear.errors import InputError, SeveralLayersError, listing, unknown
+from roadwear.errors import InputError, SeveralLayersError, unknown
 from roadwear.files.paths import library_path
 from roadwear.gis.geojson import check_geojson
 from roadwear.tables.workbook import ZIP_DAMAGE
+from roadwear.text import listing
 
 MOST_UNPACKED_BYTES = 20_000_000_000
 _SIGNATURES = {

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from roadwear.errors import InputError, listing, unknown
+from roadwear.errors import InputError, unknown
 from roadwear.files.outputs import require_file
 from roadwear.files.paths import StrPath, library_path, user_path
 from roadwear.geometry.crs import crs_label
@@ -15,6 +15,7 @@ from roadwear.gridding.grid import EVERYWHERE, Grid, Window
 from roadwear.gridding.griddesc import read_griddesc
 from roadwear.gridding.wrf import is_wrf_file, read_wrf
 from roadwear.tables.toml import read_toml
+from roadwear.text import listing
 
 Extent = str | Sequence[float] | None
 

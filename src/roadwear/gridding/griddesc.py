@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from roadwear.errors import InputError, listing, unknown
+from roadwear.errors import InputError, unknown
 from roadwear.files.paths import StrPath
 from roadwear.geometry.crs import LONLAT, from_lonlat, to_lonlat
 from roadwear.gridding.grid import Grid, Window
 from roadwear.gridding.wrf import SPHERE
 from roadwear.tables.encoding import read_text
+from roadwear.text import listing
 
 _PROJECTION_KEYS = ("GDTYP", "P_ALP", "P_BET", "P_GAM", "XCENT", "YCENT")
 _GRID_KEYS = ("XORIG", "YORIG", "XCELL", "YCELL", "NCOLS", "NROWS", "NTHIK")

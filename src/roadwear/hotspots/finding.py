@@ -6,22 +6,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from roadwear.errors import InputError, counted, flag_of
-from roadwear.gis.colours import short_number
+from roadwear.errors import InputError, flag_of
 from roadwear.hotspots.clusters import cluster_table
-from roadwear.hotspots.links import Columns, HotLinks
+from roadwear.hotspots.links import EMISSIONS_ONLY, Columns, HotLinks
 from roadwear.hotspots.plausibility import unclassed_notes
 from roadwear.hotspots.residents import residents_near
 from roadwear.hotspots.result import Hotspots
 from roadwear.hotspots.settings import HotspotSettings
 from roadwear.hotspots.zones import read_zones, zone_table
 from roadwear.names import Name
-from roadwear.report.labels import EMISSIONS_ONLY
 from roadwear.result.amounts import one_name
 from roadwear.result.data import ResultData
 from roadwear.result.ranking import KEPT_LINKS, rank_links
-from roadwear.result.summary import figure, percent
 from roadwear.settings.loading import validated
+from roadwear.text import counted, figure, percent, short_number
 
 if TYPE_CHECKING:
     import geopandas as gpd

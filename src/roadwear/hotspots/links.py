@@ -18,6 +18,7 @@ from roadwear.result.data import ResultData
 from roadwear.result.ranking import KEPT_LINKS, Ranking
 from roadwear.tables.arrow import floats_of
 
+EMISSIONS_ONLY = "These are emissions at the road, not concentrations in the air."
 Columns = dict[str, Any]
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from roadwear.errors import counted
 from roadwear.hotspots.corridors import texts
 from roadwear.names import plain
 from roadwear.tables.arrow import floats_of
 from roadwear.tables.packaged import packaged_numbers
+from roadwear.text import counted
 
 # A busy road with mostly heavy traffic usually has its two columns swapped.
 MOST_HDV_SHARE, BUSY_AADT = 0.6, 5_000

@@ -8,15 +8,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from roadwear.errors import issue_warnings, one_line
+from roadwear.errors import issue_warnings
 from roadwear.files.outputs import check_file, new_file, require_suffix, table_beside
 from roadwear.files.paths import StrPath, user_path
 from roadwear.gis.styles import add_style, amount_scale
 from roadwear.gis.writing import write_geopackage
 from roadwear.names import Name
-from roadwear.result.summary import aligned, figure, percent
 from roadwear.tables.writing import write_csv
 from roadwear.terminal import Printable
+from roadwear.text import aligned, figure, one_line, percent
 
 if TYPE_CHECKING:
     import geopandas as gpd

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from roadwear.arrays import Bools, Floats
 from roadwear.emissions.model import Model
-from roadwear.errors import InputError, counted, listing
+from roadwear.errors import InputError
 from roadwear.inspection.geometry import Shapes
 from roadwear.inspection.proposals import Proposal, km_per_unit
 from roadwear.network.fields import Choices
@@ -18,6 +18,7 @@ from roadwear.network.reading import check_batch, network_of
 from roadwear.network.sources import Source
 from roadwear.network.text_numbers import cells_of
 from roadwear.tables.numbers import LENGTHS_KM, to_numbers
+from roadwear.text import counted, listing
 
 _EXAMPLES = 5
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from roadwear.emissions.model import Model
-from roadwear.errors import InputError, layer_chosen_by, listing
+from roadwear.errors import InputError, layer_chosen_by
 from roadwear.geometry.crs import LONLAT
 from roadwear.inspection import proposals as proposing
 from roadwear.inspection.checks import check_rows, check_shapes
@@ -39,6 +39,7 @@ from roadwear.network.sources import PARQUET_SUFFIXES, Source, in_one_crs, open_
 from roadwear.network.tabular import read_link_table, wkt_columns
 from roadwear.tables.reading import TABLE_SUFFIXES
 from roadwear.tables.workbook import WORKBOOK_SUFFIXES, sheet_names
+from roadwear.text import listing
 
 # These stand in for what is missing, so that the other fields can be checked.
 _STAND_INS = {"aadt": 1000, "hdv_share": 0, "speed_kmh": 50}

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwear.arrays import Floats, ratio
-from roadwear.errors import listing
 from roadwear.inspection.columns import Sample
 from roadwear.inspection.sums import agree, both_directions, heavy_parts
 from roadwear.inspection.units import likely_unit, looks_like_limits
@@ -21,6 +20,7 @@ from roadwear.network.fields import (
     TEXT_FIELDS,
 )
 from roadwear.tables.numbers import KMH_PER_MPH
+from roadwear.text import listing
 
 _VEHICLES = ("heavy", "light", "car", "lcv", "bus", "two_wheeler")
 _NOT_FLOW = ("share", "speed", "width", "id", "class", "other")

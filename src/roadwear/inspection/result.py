@@ -10,12 +10,11 @@ from typing import Any
 
 import tomli_w
 
-from roadwear.errors import counted, listing, one_line
 from roadwear.geometry.crs import crs_label, crs_of
 from roadwear.inspection.geometry import Box
 from roadwear.inspection.proposals import Proposal
-from roadwear.result.summary import aligned, figure
 from roadwear.terminal import Printable
+from roadwear.text import aligned, counted, figure, listing, one_line
 
 _WIDTH = 100
 _MEANINGS = {

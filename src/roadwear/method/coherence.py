@@ -12,8 +12,8 @@ from roadwear.emissions.fleet import default_fleet
 from roadwear.emissions.layers import has_tier1, tier1_of
 from roadwear.emissions.parameters import PARAMETERS
 from roadwear.emissions.situations import remainder_g_per_km, situations
-from roadwear.errors import listing
 from roadwear.names import CLASSES, SIZES, SOURCES, WEAR_SOURCES
+from roadwear.text import listing
 
 _EVERY_SPEED_KMH = np.arange(1.0, 201)
 

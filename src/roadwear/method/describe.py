@@ -9,9 +9,9 @@ from roadwear.emissions.factor_set import Factor, FactorSet
 from roadwear.emissions.fleet import default_fleet
 from roadwear.emissions.model import build_model
 from roadwear.emissions.situations import remainder_g_per_km, situations
-from roadwear.errors import listing
 from roadwear.names import MASS, NUMBER, NUMBER_SIZE, SPECIES, Name
 from roadwear.tables.writing import NOT_ESTIMATED
+from roadwear.text import listing
 
 _PLACE_IN_A_WORK = re.compile(r",\s*(?=(?:tables?|equations?|sections?|annex|page|p\.)\s)", re.I)
 

@@ -11,10 +11,10 @@ from roadwear.files.paths import user_path
 from roadwear.fleets.files import FLEETS
 from roadwear.method.choosing import method_files, resolve_factors
 from roadwear.method.describe import citations, coverage, situation_table, vehicle_table
-from roadwear.result.summary import aligned
 from roadwear.settings.method import MethodSettings
 from roadwear.tables.outputs import new_csv
 from roadwear.tables.writing import write_csv
+from roadwear.text import aligned
 
 
 def list_sets() -> str:

@@ -12,7 +12,7 @@ from roadwear.emissions.factors import SETS, load_factors
 from roadwear.emissions.layers import overlay
 from roadwear.emissions.parameters import PARAMETERS, PER_KM, RANGE_ONLY, in_standard_unit
 from roadwear.emissions.vehicles import vehicle_name
-from roadwear.errors import InputError, counted, listing, unknown
+from roadwear.errors import InputError, unknown
 from roadwear.method.coherence import problems
 from roadwear.names import (
     CLASSES,
@@ -25,6 +25,7 @@ from roadwear.names import (
     plain,
 )
 from roadwear.tables.reading import Table, read_table
+from roadwear.text import counted, listing
 
 DEFAULT_BASE = "emep2023"
 _REQUIRED = ("parameter", "source", "vehicle", "value")

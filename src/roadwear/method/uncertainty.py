@@ -14,11 +14,10 @@ import numpy as np
 
 from roadwear.arrays import Floats
 from roadwear.emissions.model import Model
-from roadwear.errors import listing
 from roadwear.method.ranges import Spread, content_spread, rate_spread
 from roadwear.names import JOINT_SOURCE, MASS, NUMBER, Name, widest
 from roadwear.result.additions import Addition
-from roadwear.result.summary import figure
+from roadwear.text import figure, listing
 
 DRAWS = 10_000
 _ACTIVITY = "activity"

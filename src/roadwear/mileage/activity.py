@@ -13,12 +13,13 @@ from roadwear.arrays import Bools, Floats, Ints
 from roadwear.emissions.factor_set import FactorSet
 from roadwear.emissions.traffic import CONDITIONS
 from roadwear.emissions.vehicles import vehicle_name
-from roadwear.errors import InputError, counted, listing
+from roadwear.errors import InputError
 from roadwear.names import CLASSES, EXHAUST_SOURCES, HEAVY, plain
 from roadwear.network.fields import NUMERIC_FIELDS
 from roadwear.network.traffic import unlikely_speeds
 from roadwear.tables.arrow import text_array
 from roadwear.tables.reading import Table, read_table
+from roadwear.text import counted, listing
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -16,7 +16,7 @@ from roadwear.emissions.layers import has_tier1, is_tier2_only, tier1_of
 from roadwear.emissions.model import Model, build_model
 from roadwear.emissions.pollutants import asks_for_number, select_names
 from roadwear.emissions.totals import Total, totals_table
-from roadwear.errors import InputError, counted, issue_warnings, listing
+from roadwear.errors import InputError, issue_warnings
 from roadwear.export.clrtap.nfr_table import HEADER, left_out_note, nfr_rows
 from roadwear.files.outputs import table_beside
 from roadwear.files.paths import StrPath
@@ -28,11 +28,11 @@ from roadwear.mileage.years import Year, sum_years
 from roadwear.names import CLASSES, MASS, SIZES, VEHICLE_GROUPS, Name, sums_of
 from roadwear.result.additions import Addition
 from roadwear.result.folder import INTERVAL_COLUMNS
-from roadwear.result.summary import figure, sections, totals_lines
 from roadwear.settings.loading import merged, validated
 from roadwear.tables.outputs import check_csv, new_csv
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
 from roadwear.terminal import Printable
+from roadwear.text import counted, figure, listing, sections, totals_lines
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from roadwear.errors import InputError, listing, unknown
+from roadwear.errors import InputError, unknown
 from roadwear.names import CLASSES, plain
 from roadwear.network.mappings import read_mapping
 from roadwear.tables.numbers import KMH_PER_MPH, LENGTHS_KM, PERCENT, SPEEDS_KMH
+from roadwear.text import listing
 
 LONGEST_LINK_KM = 5_000
 

@@ -8,7 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from roadwear.arrays import Bools, Floats, Ints
-from roadwear.errors import InputError, counted, listing
+from roadwear.errors import InputError
+from roadwear.text import counted, listing
 
 _EXAMPLES = 5
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from roadwear.arrays import Bools, Ints
-from roadwear.errors import InputError, counted, layer_chosen_by, listing, unknown
+from roadwear.errors import InputError, layer_chosen_by, unknown
 from roadwear.names import plain
 from roadwear.network.fields import Choices
 from roadwear.network.identifiers import as_ids, repeated_rows
@@ -19,6 +19,7 @@ from roadwear.network.tabular import read_link_table
 from roadwear.network.text_numbers import cells_of
 from roadwear.tables.numbers import is_numeric
 from roadwear.tables.reading import Table
+from roadwear.text import counted, listing
 
 
 def join_table(

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from roadwear.errors import InputError, listing, unknown
+from roadwear.errors import InputError, unknown
 from roadwear.names import plain
 from roadwear.network.fields import (
     CLASS_FIELDS,
@@ -17,6 +17,7 @@ from roadwear.network.fields import (
     assign_fields,
     require_traffic,
 )
+from roadwear.text import listing
 
 # A period without its own value of one of these takes the whole day's.
 _INHERITED = ("hdv_share", "speed_kmh", "hdv_speed_kmh")

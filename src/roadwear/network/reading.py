@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from roadwear.arrays import Floats, Ints
 from roadwear.emissions.assumptions import traffic_faults, traffic_remarks
 from roadwear.emissions.model import Model
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError
 from roadwear.geometry.lengths import link_lengths_m
 from roadwear.network.fields import LABEL_FIELDS, ORIGIN_FIELDS, Choices, FieldMap, map_fields
 from roadwear.network.findings import Findings, Rejection
@@ -25,6 +25,7 @@ from roadwear.network.text_numbers import cells_of, settle_numbers
 from roadwear.network.traffic import read_traffic
 from roadwear.network.values import FieldReader
 from roadwear.tables.arrow import floats_of, to_arrow
+from roadwear.text import listing
 
 _MOST_ORIGINS = 20
 

@@ -8,13 +8,14 @@ from typing import Any
 
 import pyarrow as pa
 
-from roadwear.errors import InputError, layer_chosen_by, listing
+from roadwear.errors import InputError, layer_chosen_by
 from roadwear.files.outputs import require_file
 from roadwear.files.paths import user_path
 from roadwear.geometry.crs import crs_label, crs_of, same_crs
 from roadwear.names import plain
 from roadwear.network.fields import GEOMETRY_FIELDS, Choices
 from roadwear.tables.reading import TABLE_SUFFIXES, Table
+from roadwear.text import listing
 
 GEOMETRY = "\0geometry"  # a name that no column of a user's can have
 BATCH_LINKS = 10_000

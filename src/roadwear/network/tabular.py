@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from roadwear.arrays import Floats
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError
 from roadwear.names import plain
 from roadwear.network.fields import END_POINTS, FIELDS, GEOMETRY_FIELDS, Choices
 from roadwear.network.mappings import possible_names
@@ -18,6 +18,7 @@ from roadwear.network.text_numbers import undecided
 from roadwear.tables.notation import evidence_in
 from roadwear.tables.numbers import matches, to_numbers
 from roadwear.tables.reading import Table, read_table
+from roadwear.text import listing
 
 _SRID = r"(?i)^srid=(?P<code>\d+);\s*"
 _WKT = r"(?i)^(srid=\d+;\s*)?(multi)?({})\s*(z|m|zm)?\s*(\(|empty)"

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from roadwear.arrays import Bools, Floats
 from roadwear.emissions.traffic import CONDITIONS, IS_HEAVY, WHOLE_DAY, Traffic
-from roadwear.errors import listing
 from roadwear.names import CLASSES
 from roadwear.network.fields import CLASS_FIELDS, FLOW_FIELDS, NUMERIC_FIELDS, PER_HOUR
 from roadwear.network.values import FieldReader
+from roadwear.text import listing
 
 _ONE_OF_THE_RIVALS = "Correct one of them, or choose with --column which to use."
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from roadwear.arrays import Floats
 from roadwear.engine.ledger import balance, output_grid
-from roadwear.errors import InputError, counted, issue_warnings, unknown
+from roadwear.errors import InputError, issue_warnings, unknown
 from roadwear.files.paths import StrPath
 from roadwear.geometry.lengths import link_lengths_m
 from roadwear.gridding.cells import Cells, CellSum
@@ -32,6 +32,7 @@ from roadwear.network.text_numbers import settled_mark
 from roadwear.settings.loading import crs_text
 from roadwear.tables.arrow import to_arrow
 from roadwear.tables.numbers import is_numeric, to_numbers
+from roadwear.text import counted
 from roadwear.threads import ordered_map
 
 if TYPE_CHECKING:

@@ -12,7 +12,6 @@ from roadwear.emissions.assumptions import assumptions
 from roadwear.engine.batch import Sums
 from roadwear.engine.ledger import balance, output_grid
 from roadwear.engine.sweep import Sweep
-from roadwear.errors import counted, listing
 from roadwear.files.outputs import entries_of
 from roadwear.files.paths import StrPath
 from roadwear.gridding.grid import check_values
@@ -21,7 +20,7 @@ from roadwear.network.findings import Remark
 from roadwear.network.reading import Network
 from roadwear.pipeline.settings import RunSettings
 from roadwear.result.folder import ALWAYS_WRITTEN, FORMAT_VERSION, is_result_file
-from roadwear.result.summary import percent
+from roadwear.text import counted, listing, percent
 from roadwear.version import __version__
 
 

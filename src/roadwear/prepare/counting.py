@@ -6,7 +6,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from roadwear.emissions.traffic import IS_HEAVY
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError
 from roadwear.prepare import origins
 from roadwear.prepare.carriageways import Carriageways
 from roadwear.prepare.carrying import spread_counts
@@ -14,6 +14,7 @@ from roadwear.prepare.flows import MIX
 from roadwear.prepare.identity import road_codes
 from roadwear.prepare.matching import NO_LINK, match_points
 from roadwear.prepare.stations import Shapes, apart
+from roadwear.text import listing
 
 _ALWAYS_DUAL = ("motorway", "trunk")  # even where the other carriageway is out of sight
 _ONE_SITE_M = 30.0

@@ -10,7 +10,7 @@ import pyarrow as pa
 import shapely
 
 from roadwear.arrays import Bools
-from roadwear.errors import InputError, counted, layer_chosen_by, listing
+from roadwear.errors import InputError, layer_chosen_by
 from roadwear.files.outputs import require_file
 from roadwear.geometry.crs import LONLAT, crs_of, to_lonlat
 from roadwear.network.column_names import words_in
@@ -24,6 +24,7 @@ from roadwear.prepare.columns import find_columns, split_columns, text_of
 from roadwear.prepare.flows import TRAFFIC_FIELDS, doubtful_rows, keep_faults, read_flows
 from roadwear.prepare.stations import Shapes
 from roadwear.tables.reading import TABLE_SUFFIXES, Table, read_table, unused_note
+from roadwear.text import counted, listing
 
 _LABELS = ("count_id", "ref", "name", "year")
 _PLACES = ("x", "y", "longitude", "latitude")

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from roadwear.errors import InputError, counted, listing
+from roadwear.errors import InputError
 from roadwear.network.fields import NUMERIC_FIELDS
 from roadwear.prepare import origins
 from roadwear.prepare.flows import MIX
 from roadwear.prepare.road_classes import ALL, ClassTable, packaged_classes
+from roadwear.text import counted, listing
 
 Step = tuple[str, pd.Series]  # an origin, and its value for each link or NaN
 

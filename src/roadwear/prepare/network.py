@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from roadwear.emissions.emit import days_in
-from roadwear.errors import InputError, counted, issue_warnings, listing
+from roadwear.errors import InputError, issue_warnings
 from roadwear.files.paths import StrPath, user_path
 from roadwear.geometry.crs import LONLAT, moved
 from roadwear.names import plain
@@ -23,8 +23,8 @@ from roadwear.prepare.road_classes import ClassTable, check_names, user_classes
 from roadwear.prepare.roads import LEFT_OUT_COLUMNS, Roads, read_roads
 from roadwear.prepare.settings import PrepareOptions, PrepareSettings, prepare_settings
 from roadwear.prepare.stations import plane_around
-from roadwear.result.summary import sections
 from roadwear.terminal import Printable
+from roadwear.text import counted, listing, sections
 
 _POINT_COLUMNS = ("count_id", "ref", "name", "aadt", "outcome", "link_id", "distance_m")
 _LIKELY_SCALE = 3  # by more than this, a total mileage is probably of another area or unit

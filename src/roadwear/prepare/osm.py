@@ -7,11 +7,12 @@ from typing import Any
 import geopandas as gpd
 import shapely
 
-from roadwear.errors import InputError, counted, missing_extra
+from roadwear.errors import InputError, missing_extra
 from roadwear.files.outputs import require_file
 from roadwear.files.paths import library_path
 from roadwear.geometry.crs import LONLAT
 from roadwear.prepare.tags import TAGS, drivable_classes
+from roadwear.text import counted
 
 SUFFIXES = (".pbf", ".osm")
 _KEYS = (*TAGS, "name", "ref")

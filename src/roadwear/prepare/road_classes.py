@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from roadwear.errors import InputError, listing, unknown
+from roadwear.errors import InputError, unknown
 from roadwear.names import plain
 from roadwear.network.fields import NUMERIC_FIELDS
 from roadwear.tables.reading import Table, read_table
+from roadwear.text import listing
 
 ALL = "all"  # the row for the classes that have none of their own
 DATA = Path(__file__).parent / "data"

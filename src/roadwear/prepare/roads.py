@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import shapely
 
-from roadwear.errors import InputError, counted, listing
+from roadwear.errors import InputError
 from roadwear.geometry.lengths import link_lengths_m, locate
 from roadwear.geometry.lines import decode
 from roadwear.names import plain
@@ -32,6 +32,7 @@ from roadwear.prepare import osm, tags
 from roadwear.prepare.columns import find_columns, split_columns, text_of
 from roadwear.prepare.flows import TRAFFIC_FIELDS, doubtful_rows, keep_faults, read_flows
 from roadwear.tables.numbers import SPEEDS_KMH
+from roadwear.text import counted, listing
 
 _MAPPABLE_TAGS = ("highway", "maxspeed", "oneway", "lanes", "junction")
 _ALWAYS = (*LABEL_FIELDS, "speed_kmh", "width_m")

@@ -2,9 +2,8 @@
 
 import pandas as pd
 
-from roadwear.errors import counted, listing
 from roadwear.prepare import origins
-from roadwear.result.summary import aligned, figure, percent
+from roadwear.text import aligned, counted, figure, listing, percent
 
 _HEADINGS = {"traffic_source": "Traffic", "hdv_source": "Heavy share", "speed_source": "Speed"}
 

@@ -9,7 +9,6 @@ from roadwear.errors import InputError, missing_extra, unknown
 from roadwear.geometry.crs import near_longitude
 from roadwear.geometry.lines import decode
 from roadwear.geometry.mercator import from_mercator, mercator_lines, stretch_at, to_mercator
-from roadwear.gis.colours import short_number
 from roadwear.gis.styles import Scale, amount_scale
 from roadwear.gridding.cells import Cells, combine
 from roadwear.names import Name
@@ -18,6 +17,7 @@ from roadwear.report.labels import label_of
 from roadwear.result.amounts import one_name
 from roadwear.result.data import ResultData
 from roadwear.result.ranking import rank_links
+from roadwear.text import short_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

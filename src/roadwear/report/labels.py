@@ -18,7 +18,6 @@ CLASS_LABELS = {
     "truck": "Trucks",
     "bus": "Buses",
 }
-EMISSIONS_ONLY = "These are emissions at the road, not concentrations in the air."
 
 
 def label_of(name: Name) -> str:

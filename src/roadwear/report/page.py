@@ -12,11 +12,10 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from roadwear.errors import counted
-from roadwear.gis.colours import short_number
-from roadwear.report.labels import CLASS_LABELS, EMISSIONS_ONLY, SOURCE_LABELS, label_of
+from roadwear.hotspots.links import EMISSIONS_ONLY
+from roadwear.report.labels import CLASS_LABELS, SOURCE_LABELS, label_of
 from roadwear.report.layers import MapContent, map_payload
-from roadwear.result.summary import figure, percent, signed, signed_percent
+from roadwear.text import counted, figure, percent, short_number, signed, signed_percent
 from roadwear.version import __version__
 
 _OPENSTREETMAP = (

@@ -7,11 +7,12 @@ import pyarrow as pa
 
 from roadwear.arrays import Floats
 from roadwear.emissions.emit import emit
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError
 from roadwear.gridding.cells import combine
 from roadwear.names import Name, parse_name, sums_of
 from roadwear.result.data import ResultData
 from roadwear.tables.arrow import floats_of
+from roadwear.text import listing
 
 USUAL_NAME = parse_name("PM10")
 

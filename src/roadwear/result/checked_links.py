@@ -12,7 +12,7 @@ import pyarrow as pa
 from roadwear.arrays import Bools, Floats
 from roadwear.emissions.emit import emit
 from roadwear.emissions.traffic import CONDITIONS
-from roadwear.errors import InputError, counted, listing
+from roadwear.errors import InputError
 from roadwear.files.outputs import beside
 from roadwear.geometry.crs import crs_of
 from roadwear.geometry.lengths import EQUATORIAL_RADIUS_M, link_lengths_m
@@ -27,6 +27,7 @@ from roadwear.result.data import ResultData
 from roadwear.result.fingerprint import MODULUS, fingerprint
 from roadwear.tables.arrow import floats_of, to_arrow
 from roadwear.tables.numbers import to_numbers, to_text
+from roadwear.text import counted, listing
 from roadwear.threads import ordered_map
 
 _AGREEMENT = 1e-9

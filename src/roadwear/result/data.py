@@ -13,7 +13,7 @@ from roadwear.emissions.model import Model
 from roadwear.emissions.pollutants import select_names
 from roadwear.emissions.totals import Total, totals_table
 from roadwear.emissions.traffic import WHOLE_DAY, Traffic
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError
 from roadwear.geometry.lengths import link_lengths_m, locate
 from roadwear.geometry.lines import decode
 from roadwear.gridding.cells import Cells
@@ -26,6 +26,7 @@ from roadwear.network.links import Links
 from roadwear.result.commands import run_command
 from roadwear.result.views import view
 from roadwear.tables.arrow import floats_of
+from roadwear.text import listing
 
 if TYPE_CHECKING:
     import geopandas as gpd

@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 from roadwear.arrays import Floats
 from roadwear.emissions.model import Model
 from roadwear.emissions.totals import Total
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError
 from roadwear.files.outputs import beside, is_one_of, is_someone_elses, new_folder
 from roadwear.files.paths import StrPath, library_path, user_path
 from roadwear.gis.writing import read_vectors
@@ -31,6 +31,7 @@ from roadwear.result.commands import run_command
 from roadwear.result.data import LinkReader, ResultData
 from roadwear.tables.arrow import floats_of, to_arrow
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
+from roadwear.text import listing
 
 FORMAT_VERSION = 1
 LINKS_LAYER = "links"

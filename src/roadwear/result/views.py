@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Any, TypeVar
 
-from roadwear.errors import listing
+from roadwear.text import listing
 
 T = TypeVar("T")
 

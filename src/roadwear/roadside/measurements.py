@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from roadwear.arrays import Bools, Floats, Ints
-from roadwear.errors import InputError, counted
+from roadwear.errors import InputError
 from roadwear.files.paths import StrPath
 from roadwear.tables.reading import Table, read_table
+from roadwear.text import counted
 
 REQUIRED = ("time", "ldv", "hdv", "d_nox", "d_pm10")
 MOST_VEHICLES_AN_HOUR = 50_000

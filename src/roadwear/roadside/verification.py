@@ -12,11 +12,11 @@ from roadwear.emissions.emit import emit
 from roadwear.emissions.model import Model
 from roadwear.emissions.situations import situations
 from roadwear.emissions.traffic import IS_HEAVY, WHOLE_DAY, Traffic
-from roadwear.errors import InputError, counted, listing
+from roadwear.errors import InputError
 from roadwear.names import CLASSES, MASS, WEAR_SOURCES, Name
-from roadwear.result.summary import aligned
 from roadwear.roadside.measurements import Measurements
 from roadwear.roadside.tracer import Estimate, dilution_m2_per_hour, factors_of
+from roadwear.text import aligned, counted, listing
 
 MEASURED_SIZES = ("PM10", "PM1", "PM10-PM1")
 # With fewer days than this, a jackknife over days says too little, and the hours are put in as many

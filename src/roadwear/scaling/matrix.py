@@ -13,11 +13,11 @@ import numpy as np
 
 from roadwear.arrays import Bools, Floats
 from roadwear.emissions.model import Model
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError
 from roadwear.names import JOINT_SOURCE, MASS, NUMBER, SIZES, SOURCES_OF_CODE, WORN, Name
 from roadwear.result.additions import Addition
-from roadwear.result.summary import figure
 from roadwear.scaling.reported import Reported
+from roadwear.text import figure, listing
 
 LARGEST_PM10_RATIO = 2.0
 RISING_SIZES = (*reversed(SIZES), WORN)

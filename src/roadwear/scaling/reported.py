@@ -10,7 +10,7 @@ import numpy as np
 
 from roadwear.arrays import Bools, Floats
 from roadwear.emissions.totals import known_sum
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError
 from roadwear.files.outputs import require_file
 from roadwear.files.paths import StrPath
 from roadwear.names import (
@@ -30,6 +30,7 @@ from roadwear.tables.encoding import read_text
 from roadwear.tables.numbers import to_numbers
 from roadwear.tables.reading import Table, read_table
 from roadwear.tables.workbook import WORKBOOK_SUFFIXES, open_workbook
+from roadwear.text import listing
 
 NOTATION_KEYS = ("NA", "NE", "NO", "IE", "NR", "C")
 KG_PER_UNIT = {"kt": 1e6, "Gg": 1e6, "t": 1e3, "Mg": 1e3, "kg": 1.0, "g": 1e-3}

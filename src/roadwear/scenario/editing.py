@@ -12,13 +12,13 @@ import pyarrow.compute as pc
 from roadwear.arrays import Bools, Floats, Ints
 from roadwear.emissions.model import Model
 from roadwear.emissions.traffic import Traffic
-from roadwear.errors import counted
 from roadwear.geometry.zones import Stretches, Zones, cut_at_borders, stretch_wkb
 from roadwear.network.findings import Findings, Remark
 from roadwear.network.links import Links
 from roadwear.scenario.measures import Action, BatteryShare, FlowChange, Reduction
 from roadwear.tables.arrow import to_arrow
 from roadwear.tables.numbers import to_text
+from roadwear.text import counted
 
 _MARK, _CUT = "scenario", "cut"
 

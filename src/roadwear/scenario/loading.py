@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from roadwear.emissions.assumptions import check_fields
 from roadwear.emissions.model import Model
-from roadwear.errors import InputError, counted, layer_chosen_by, listing, unknown
+from roadwear.errors import InputError, layer_chosen_by, unknown
 from roadwear.files.paths import StrPath, user_path
 from roadwear.geometry.zones import Zones
 from roadwear.gis.polygons import read_polygons
@@ -23,6 +23,7 @@ from roadwear.scenario.editing import Measure, Scenario, comparable
 from roadwear.scenario.measures import Action, BatteryShare, FlowChange, Reduction
 from roadwear.tables.arrow import to_arrow
 from roadwear.tables.toml import read_toml
+from roadwear.text import counted, listing
 
 KEYS_OF_KIND = {
     "traffic_growth": ("percent", "vehicles"),

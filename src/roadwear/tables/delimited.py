@@ -10,10 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from roadwear.errors import InputError, counted
+from roadwear.errors import InputError
 from roadwear.tables.encoding import read_text
 from roadwear.tables.layout import TOP_ROWS, Body, Row, check_size, find_header, read_body
 from roadwear.tables.numbers import matches
+from roadwear.text import counted
 
 _SEPARATORS = "\t;|,"  # a tie goes to the first: commas also stand inside numbers and names
 _SAMPLE_CHARACTERS = 1_000_000

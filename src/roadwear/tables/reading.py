@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from roadwear.arrays import Bools, Floats, Ints
-from roadwear.errors import InputError, counted, listing
+from roadwear.errors import InputError
 from roadwear.files.outputs import require_file
 from roadwear.files.paths import StrPath
 from roadwear.names import plain
@@ -28,6 +28,7 @@ from roadwear.tables.numbers import (
 )
 from roadwear.tables.times import Times, to_times
 from roadwear.tables.workbook import WORKBOOK_SUFFIXES, read_sheet
+from roadwear.text import counted, listing
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOK_SUFFIXES)
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")

@@ -13,12 +13,13 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from roadwear.errors import InputError, SeveralLayersError, listing, unknown
+from roadwear.errors import InputError, SeveralLayersError, unknown
 from roadwear.files.outputs import require_file
 from roadwear.tables.arrow import text_array
 from roadwear.tables.layout import TOP_ROWS, Body, Row, check_size, find_header, read_body
 from roadwear.tables.notation import decimal_mark, evidence_in
 from roadwear.tables.numbers import TWO_WAY
+from roadwear.text import listing
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 MOST_WORKBOOK_BYTES = 500_000_000  # unpacked

@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from roadwear.arrays import Bools, Floats, Ints
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError
 from roadwear.names import plain
 from roadwear.tables.reading import Table, read_table
 from roadwear.temporal.scopes import Scope, narrowest, scope_text, scoped_rows
 from roadwear.temporal.stamps import hours_of_day
+from roadwear.text import listing
 
 DATA = Path(__file__).parent / "data"
 PROFILES = {

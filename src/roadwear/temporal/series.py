@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from roadwear.arrays import Floats
-from roadwear.errors import InputError, listing, unknown
+from roadwear.errors import InputError, unknown
 from roadwear.names import CLASSES, HEAVY
 from roadwear.tables.reading import Table, read_table
 from roadwear.temporal.hourly import HOURS_OF_A_YEAR, Counts, Hourly
 from roadwear.temporal.scopes import road_classes_of, scope_text
 from roadwear.temporal.stamps import TIME_FIELDS, Clock, hourly_order
+from roadwear.text import listing
 
 _FLOWS = {"count": "", "ldv": "light", "hdv": "heavy"} | {name: name for name in CLASSES}
 _SPEEDS = {"speed_kmh": "", "hdv_speed_kmh": "heavy"}

@@ -9,9 +9,10 @@ import numpy as np
 import pyarrow as pa
 
 from roadwear.arrays import Floats, Ints
-from roadwear.errors import InputError, counted, listing
+from roadwear.errors import InputError
 from roadwear.tables.reading import Table
 from roadwear.temporal.clock import QUARTER_S, utc_offsets_s, zone_of
+from roadwear.text import counted, listing
 
 _PARTS = ("year", "month", "day", "hour")
 TIME_FIELDS = ("time", "datetime", "timestamp", "date", *_PARTS)

@@ -16,8 +16,8 @@ _FORMS = [
 def command() -> None:
     """List the grids that --grid takes."""
     from roadwear.gridding.definitions import named_grids
-    from roadwear.result.summary import aligned
     from roadwear.tables.toml import read_toml
+    from roadwear.text import aligned
 
     tables = {name: read_toml(path, "grid") for name, path in named_grids().items()}
     named = [

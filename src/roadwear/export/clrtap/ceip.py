@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError
 from roadwear.export.clrtap.countries import NO_COUNTRY, cells_by_country, finish_receipt
 from roadwear.export.receipt import Receipt
 from roadwear.export.requirements import emep_grid_need, links_need, require_run
@@ -16,7 +16,7 @@ from roadwear.gridding.definitions import resolve_grid
 from roadwear.gridding.grid import Grid, Window, columns_and_rows
 from roadwear.names import WEAR_SOURCES, Name
 from roadwear.result.data import ResultData
-from roadwear.result.summary import figure
+from roadwear.text import figure, listing
 from roadwear.version import __version__
 
 HEADER = ("ISO2", "YEAR", "SECTOR", "POLLUTANT", "LONGITUDE", "LATITUDE", "UNIT", "EMISSION")

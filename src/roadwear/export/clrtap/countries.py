@@ -9,7 +9,7 @@ import numpy as np
 
 from roadwear.arrays import Floats, Ints
 from roadwear.emissions.emit import emit
-from roadwear.errors import InputError, layer_chosen_by, listing, unknown
+from roadwear.errors import InputError, layer_chosen_by, unknown
 from roadwear.export.gridded import grouped
 from roadwear.export.receipt import Receipt, outside_note
 from roadwear.export.requirements import require_agreement
@@ -22,7 +22,7 @@ from roadwear.gridding.cutting import share_out
 from roadwear.names import MASS, WEAR_SOURCES, Name, plain
 from roadwear.network.links import Links
 from roadwear.result.data import ResultData
-from roadwear.result.summary import figure, percent
+from roadwear.text import figure, listing, percent
 
 NO_COUNTRY = "N/A"
 IDLE_WITHOUT_COUNTRIES = dict.fromkeys(("countries_layer", "country_column"), "without --countries")

@@ -6,7 +6,6 @@ from collections import defaultdict
 import numpy as np
 
 from roadwear.arrays import Floats
-from roadwear.errors import listing
 from roadwear.export.clrtap.countries import IDLE_WITHOUT_COUNTRIES, NO_COUNTRY, links_by_country
 from roadwear.export.clrtap.nfr_table import HEADER, Scaled, kg_in, left_out_note, nfr_rows
 from roadwear.export.receipt import Receipt
@@ -15,6 +14,7 @@ from roadwear.names import WEAR_SOURCES, parse_name
 from roadwear.result.data import ResultData
 from roadwear.tables.outputs import new_csv
 from roadwear.tables.writing import write_csv
+from roadwear.text import listing
 
 _SIZES = ("PM2_5", "PM10", "TSP")
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from roadwear.arrays import Floats
 from roadwear.emissions.model import Model
-from roadwear.errors import listing
 from roadwear.names import JOINT_SOURCE, MASS, PAHS, SOURCES_OF_CODE, Name
 from roadwear.tables.writing import NOT_ESTIMATED
+from roadwear.text import listing
 
 NOT_APPLICABLE = "NA"
 _LONG_NAMES = {

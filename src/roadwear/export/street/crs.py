@@ -9,7 +9,7 @@ from roadwear.geometry.crs import crs_label, crs_of, from_lonlat, metres_per_uni
 from roadwear.geometry.lengths import ground_distance_m
 from roadwear.geometry.lines import decode
 from roadwear.result.data import ResultData
-from roadwear.result.summary import percent
+from roadwear.text import percent
 
 # Within its own zone, UTM stays well inside both.
 _FAIR_SCALE_ERROR, _FAIR_TURN_DEGREES = 0.01, 5.0

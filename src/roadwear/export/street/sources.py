@@ -10,7 +10,7 @@ import shapely
 
 from roadwear.arrays import Floats, sum_by
 from roadwear.emissions.emit import emit
-from roadwear.errors import InputError, counted, listing
+from roadwear.errors import InputError
 from roadwear.export.receipt import Receipt
 from roadwear.export.settings import ExportSettings
 from roadwear.export.street.crs import check_distortion, model_crs
@@ -22,11 +22,11 @@ from roadwear.gridding.cells import combine
 from roadwear.names import GROUPS, SPECIES, Name
 from roadwear.network.links import Links
 from roadwear.result.data import ResultData
-from roadwear.result.summary import figure, percent
 from roadwear.tables.arrow import floats_of, to_arrow
 from roadwear.tables.packaged import packaged_numbers
 from roadwear.tables.writing import write_csv
 from roadwear.temporal.timeline import Split
+from roadwear.text import counted, figure, listing, percent
 
 TABLE = ".sources.csv"  # the side file that gives the link of each source
 NARROWEST_M = 1.0  # AERMOD refuses less

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import netCDF4
 import numpy as np
 
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError
 from roadwear.export.ctm.netcdf3 import open_netcdf
 from roadwear.export.ctm.wrfchem.layout import (
     LAYOUTS,
@@ -33,6 +33,7 @@ from roadwear.geometry.crs import from_lonlat, near_longitude
 from roadwear.gridding.grid import Grid
 from roadwear.result.data import ResultData
 from roadwear.temporal.clock import hour_of, stamp
+from roadwear.text import listing
 from roadwear.version import __version__
 
 _HALF_DAY = re.compile(r"wrfchemi_(00|12)z_")

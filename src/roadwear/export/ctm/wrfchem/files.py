@@ -9,7 +9,7 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError
 from roadwear.export.ctm.netcdf3 import open_netcdf
 from roadwear.export.ctm.wrfchem import adding as wrfchem_adding
 from roadwear.export.ctm.wrfchem.layout import (
@@ -34,8 +34,8 @@ from roadwear.files.outputs import check_file, new_folder
 from roadwear.files.paths import library_path
 from roadwear.geometry.crs import to_lonlat
 from roadwear.result.data import ResultData
-from roadwear.result.summary import figure
 from roadwear.temporal.clock import blocks, moment_of, stamp
+from roadwear.text import figure, listing
 from roadwear.version import __version__
 
 DEFAULT_EMISS_OPT = 3

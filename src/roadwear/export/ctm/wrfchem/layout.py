@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from roadwear.arrays import Floats
-from roadwear.errors import InputError, listing
+from roadwear.errors import InputError
 from roadwear.export.gridded import HOUR_S, Gridded
 from roadwear.export.requirements import domain_need, links_need, require_run
 from roadwear.export.species import (
@@ -16,6 +16,7 @@ from roadwear.export.species import (
     speciate,
 )
 from roadwear.result.data import ResultData
+from roadwear.text import listing
 
 MARK = "ROADWEAR"  # the global attribute of a file that holds our wear
 NO_VARIABLE = ""
