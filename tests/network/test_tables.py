@@ -7,9 +7,9 @@ import pytest
 from support import KILOMETRE, WORLD_GRID, cli, links, streets, total
 
 import roadwear as rw
-from roadwear.network.fields import Choices
 from roadwear.network.reading import open_network
 from roadwear.network.sources import BATCH_LINKS
+from roadwear.settings.network import NetworkSettings
 
 # 1 km with 10,000 vehicles a day, 10 % heavy, at 50 km/h; worked out in tests/emissions.
 REFERENCE = pytest.approx(161.905, abs=5e-4)
@@ -183,7 +183,7 @@ def test_joins_that_are_refused(tmp_path, table, cause):
 def test_a_joined_table_network_can_go_to_a_worker(tmp_path):
     lines = written(tmp_path / "lines.tsv", f"link_id\twkt\n1\t{WKT}")
     counts = written(tmp_path / "counts.csv", f"{HEADER}\n1,5,0,50")
-    network = open_network(lines, Choices(crs="EPSG:4326", join=counts))
+    network = open_network(lines, NetworkSettings(crs="EPSG:4326", join=counts))
     (batch,) = pickle.loads(pickle.dumps(network)).batches()
     assert batch.rows["aadt"].to_pylist() == ["5"]
 

@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roadwear.errors import InputError
-from roadwear.network.periods import hours_in, parse_periods
+from roadwear.settings.periods import hours_in, parse_periods
 from roadwear.tables.numbers import PERCENT, to_numbers
 from roadwear.tables.reading import read_table
 from roadwear.tables.times import to_times

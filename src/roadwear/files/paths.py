@@ -5,8 +5,10 @@ import os
 import re
 import shutil
 import tempfile
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from roadwear.errors import InputError
 
@@ -14,6 +16,30 @@ StrPath = str | os.PathLike[str]
 # pyogrio reads a path as a URL, in which ! and ; divide it, and so might open another file.
 # Python holds bytes that are not UTF-8 as surrogates, which GDAL, Arrow and NetCDF refuse.
 _AWKWARD = re.compile("[!;\udc80-\udcff]")
+
+
+@dataclass(frozen=True, eq=False)
+class InMemory:
+    """An object that a caller in Python gave for `option`, in place of a file."""
+
+    content: Any
+    option: str
+
+    @property
+    def name(self) -> str:
+        """What stands for the file's name in messages and records."""
+        return f"<{self.option} {type(self.content).__name__}>"
+
+    def __str__(self) -> str:
+        return self.name
+
+
+Input = Path | InMemory
+
+
+def files_among(*inputs: object) -> list[Path]:
+    """Return those inputs that are files, which have checksums and must not be replaced."""
+    return [each for each in inputs if isinstance(each, Path)]
 
 
 def user_path(path: StrPath) -> Path:

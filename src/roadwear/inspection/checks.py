@@ -1,7 +1,5 @@
 """What is wrong with a network, if it is read as proposed."""
 
-from dataclasses import replace
-
 import numpy as np
 import pyarrow as pa
 
@@ -10,13 +8,13 @@ from roadwear.emissions.model import Model
 from roadwear.errors import InputError
 from roadwear.inspection.geometry import Shapes
 from roadwear.inspection.proposals import Proposal, km_per_unit
-from roadwear.network.fields import Choices
 from roadwear.network.findings import Remark, bad_rows_error
 from roadwear.network.geometry import Reach, reach_of, refuse_degrees_as_metres
 from roadwear.network.identifiers import as_ids
 from roadwear.network.reading import check_batch, network_of
 from roadwear.network.sources import Source
 from roadwear.network.text_numbers import cells_of
+from roadwear.settings.network import NetworkSettings
 from roadwear.tables.numbers import LENGTHS_KM, to_numbers
 from roadwear.text import counted, listing
 
@@ -24,12 +22,12 @@ _EXAMPLES = 5
 
 
 def check_rows(
-    sources: list[Source], choices: Choices, model: Model
+    sources: list[Source], choices: NetworkSettings, model: Model
 ) -> tuple[list[str], list[str]]:
     """Check every row as a run does. Return what would stop the run, and its warnings."""
     rejections, warned, reach = [], dict[Remark, int](), Reach()
     try:
-        network = network_of(sources, [], replace(choices, skip_invalid=True))
+        network = network_of(sources, [], choices.changed(skip_invalid=True))
         for batch in network.batches():
             links, findings, rejected = check_batch(network, batch, model)
             rejections += [each.shortened() for each in rejected]

@@ -1,6 +1,5 @@
 """From a network nobody has described to a proposal for reading it."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +28,6 @@ from roadwear.network.fields import (
     FIELDS,
     FLOW_FIELDS,
     GEOMETRY_FIELDS,
-    Choices,
     assign_fields,
 )
 from roadwear.network.joining import join_table
@@ -37,6 +35,7 @@ from roadwear.network.mappings import read_mapping
 from roadwear.network.periods import PERIOD_FIELDS
 from roadwear.network.sources import PARQUET_SUFFIXES, Source, in_one_crs, open_all
 from roadwear.network.tabular import read_link_table, wkt_columns
+from roadwear.settings.network import NetworkSettings
 from roadwear.tables.reading import TABLE_SUFFIXES
 from roadwear.tables.workbook import WORKBOOK_SUFFIXES, sheet_names
 from roadwear.text import listing
@@ -46,18 +45,18 @@ _STAND_INS = {"aadt": 1000, "hdv_share": 0, "speed_kmh": 50}
 _ANY_METRES = "EPSG:3857"
 
 
-def inspect(network: Any, choices: Choices, model: Model) -> Inspection:
+def inspect(network: Any, choices: NetworkSettings, model: Model) -> Inspection:
     """Look at paths or a GeoDataFrame. What `choices` say stands; the rest is proposed."""
     layers, warnings = list[str](), list[str]()
     proposals: dict[str, Proposal] = {}
     given = {plain(field): spec for field, spec in choices.columns.items()}
     if isinstance(network, tuple) and network and network[0].is_file():
         layers, layer = _layers(network[0], choices.layer, warnings)
-        choices = replace(choices, layer=layer)
+        choices = choices.changed(layer=layer)
         proposals = (
             _end_points(network[0], choices) if given.keys().isdisjoint(GEOMETRY_FIELDS) else {}
         )
-    opening = replace(choices, columns=given | {f: each.mapping for f, each in proposals.items()})
+    opening = choices.changed(columns=given | {f: each.mapping for f, each in proposals.items()})
     sources = open_all(network, choices.layer, opening)
     if (extent := extent_of(sources)) is None:
         raise InputError(f"{sources[0].label} has no lines. Check the file and the layer.")
@@ -66,7 +65,7 @@ def inspect(network: Any, choices: Choices, model: Model) -> Inspection:
     possible = [] if crs else possible_crs(extent)
     if possible == [LONLAT]:
         warnings.append(f"No CRS is declared. {LONLAT} is proposed, as these look like degrees.")
-        crs, choices = LONLAT, replace(choices, crs=LONLAT)
+        crs, choices = LONLAT, choices.changed(crs=LONLAT)
     likely_crs = crs or next(iter(possible), "")
     sources, notes = in_one_crs(sources, choices.crs if crs else likely_crs or _ANY_METRES)
     if choices.join:
@@ -80,7 +79,7 @@ def inspect(network: Any, choices: Choices, model: Model) -> Inspection:
     if not choices.periods and given.keys().isdisjoint(FLOW_FIELDS):
         periods = proposing.propose_periods(free)
         if not any(proposing.candidates(free, field) for field in ("aadt", "aadt_car")):
-            choices = replace(choices, periods=periods)
+            choices = choices.changed(periods=periods)
         elif periods:  # a daily total needs no guess at the hours
             flags = " ".join(f"--period {name}={a}-{b}" for name, (a, b) in periods.items())
             warnings.append(f"There are flows by period too. To use them, add hours as in {flags}.")
@@ -90,10 +89,10 @@ def inspect(network: Any, choices: Choices, model: Model) -> Inspection:
     proposals |= {"length_km": length} if length and "length_km" not in proposals else {}
 
     columns = {field: each.mapping for field, each in proposals.items() if each.used}
-    choices = replace(choices, columns=columns)
+    choices = choices.changed(columns=columns)
     missing = _missing(choices)
     defaults = {**choices.defaults, **{key: _STAND_INS[field] for key, field in missing.items()}}
-    faults, unlikely = check_rows(sources, replace(choices, defaults=defaults), model)
+    faults, unlikely = check_rows(sources, choices.changed(defaults=defaults), model)
     taken = {name for each in proposals.values() for name in each.parts}
     named = taken.union(*(each.rivals for each in proposals.values()))
     return Inspection(
@@ -131,7 +130,7 @@ def _layers(path: Path, layer: str | None, warnings: list[str]) -> tuple[list[st
     return [f"{name} ({count:,} × {kind})" for name, kind, count in layers], layer
 
 
-def _end_points(path: Path, choices: Choices) -> dict[str, Proposal]:
+def _end_points(path: Path, choices: NetworkSettings) -> dict[str, Proposal]:
     if path.suffix.lower() not in TABLE_SUFFIXES:
         return {}
     with layer_chosen_by("--layer"):
@@ -147,11 +146,13 @@ def _as_given(source: Source, field: str, spec: str) -> Proposal:
         return Proposal((spec,), "", "as given")
     names, unit = read_mapping(source.label, source.schema.names, field, spec)
     if field in ("length_km", "link_id"):  # these are read even where a run would stop
-        assign_fields(source.label, source.schema.names, Choices({field: spec}))
+        assign_fields(source.label, source.schema.names, NetworkSettings(columns={field: spec}))
     return Proposal(names, unit, "as given")
 
 
-def _proposed(samples: list[Sample], choices: Choices, in_miles: bool) -> dict[str, Proposal]:
+def _proposed(
+    samples: list[Sample], choices: NetworkSettings, in_miles: bool
+) -> dict[str, Proposal]:
     suffixes = tuple(f"_{period}" for period in choices.periods)
     whole_day = [sample for sample in samples if not plain(sample.name).endswith(suffixes)]
     daily = proposing.propose_traffic(whole_day, "", in_miles)
@@ -188,7 +189,7 @@ def _without_rivals(
     return {key: each for key, each in proposed.items() if way(key) not in beaten}
 
 
-def _missing(choices: Choices) -> dict[str, str]:
+def _missing(choices: NetworkSettings) -> dict[str, str]:
     """Return the field of each key that a run needs and nothing supplies."""
     known = {*choices.columns, *map(plain, choices.defaults)}
     missing: dict[str, str] = {}

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from roadwear.errors import InputError, unknown
 from roadwear.names import CLASSES, plain
 from roadwear.network.mappings import read_mapping
+from roadwear.settings.network import NetworkSettings
 from roadwear.tables.numbers import KMH_PER_MPH, LENGTHS_KM, PERCENT, SPEEDS_KMH
 from roadwear.text import listing
 
@@ -67,23 +67,6 @@ PER_HOUR = "per_hour"
 _RIVALS = ((("hdv_share",), ("hdv_aadt",)), (("aadt", "hdv_share", "hdv_aadt"), CLASS_FIELDS))
 
 
-@dataclass(frozen=True)
-class Choices:
-    """What the user said about reading a network."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    defaults: Mapping[str, Any] = field(default_factory=dict)
-    layer: str | None = None
-    crs: str | None = None
-    hdv_speed_cap_kmh: float | None = None
-    periods: Mapping[str, tuple[int, int]] = field(default_factory=dict)
-    join: Path | None = None
-    join_on: str | None = None
-    join_sheet: str | None = None
-    decimal_mark: str | None = None
-    skip_invalid: bool = False
-
-
 class Column(NamedTuple):
     """A column of the input, or a sum of columns, and how its values become the field's unit."""
 
@@ -135,7 +118,7 @@ class FieldMap:
         return not self.fields.isdisjoint(CLASS_FIELDS)
 
 
-def map_fields(label: str, found: Collection[str], choices: Choices) -> FieldMap:
+def map_fields(label: str, found: Collection[str], choices: NetworkSettings) -> FieldMap:
     """Decide where each field comes from, given the columns `found` in the file `label`."""
     field_map = assign_fields(label, found, choices)
     require_traffic(label, found, field_map)
@@ -143,7 +126,7 @@ def map_fields(label: str, found: Collection[str], choices: Choices) -> FieldMap
 
 
 def assign_fields(
-    label: str, found: Collection[str], choices: Choices, period: str = "", hours: int = 0
+    label: str, found: Collection[str], choices: NetworkSettings, period: str = "", hours: int = 0
 ) -> FieldMap:
     """Map the fields that are there, for the whole day or for a period of some `hours`."""
     suffix = f"_{period}" if period else ""

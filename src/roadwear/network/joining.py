@@ -11,25 +11,25 @@ import pyarrow.compute as pc
 from roadwear.arrays import Bools, Ints
 from roadwear.errors import InputError, layer_chosen_by, unknown
 from roadwear.names import plain
-from roadwear.network.fields import Choices
 from roadwear.network.identifiers import as_ids, repeated_rows
 from roadwear.network.mappings import column_named
 from roadwear.network.sources import Source
 from roadwear.network.tabular import read_link_table
 from roadwear.network.text_numbers import cells_of
+from roadwear.settings.network import NetworkSettings
 from roadwear.tables.numbers import is_numeric
 from roadwear.tables.reading import Table
 from roadwear.text import counted, listing
 
 
 def join_table(
-    sources: list[Source], path: Path, choices: Choices
+    sources: list[Source], path: Path, choices: NetworkSettings
 ) -> tuple[list[Source], list[str]]:
     """Give each link the cells of the row that has its id. Return the sources and any warnings."""
     mapped = {plain(field): name for field, name in choices.columns.items()}
     ours, _, theirs = (choices.join_on or mapped.get("link_id", "link_id")).partition("=")
     theirs = theirs or ours
-    hints = replace(choices, columns={**choices.columns, "": theirs})
+    hints = choices.changed(columns={**choices.columns, "": theirs})
     with layer_chosen_by("--join-sheet"):
         table = read_link_table(path, "table to join", choices.join_sheet, hints)
     names = [_key(source.label, source.schema.names, ours) for source in sources]

@@ -12,27 +12,21 @@ from roadwear.network.fields import (
     FIELDS,
     FLOW_FIELDS,
     GEOMETRY_FIELDS,
-    Choices,
     FieldMap,
     assign_fields,
     require_traffic,
 )
+from roadwear.settings.network import NetworkSettings
+from roadwear.settings.periods import hours_in
 from roadwear.text import listing
 
 # A period without its own value of one of these takes the whole day's.
 _INHERITED = ("hdv_share", "speed_kmh", "hdv_speed_kmh")
 PERIOD_FIELDS = (*FLOW_FIELDS, *_INHERITED)
-_HOURS = re.compile(r"\s*(\d\d?)(?::00)?\s*[-–]\s*(\d\d?)(?::00)?\s*")
 
 
-def parse_periods(given: Mapping[str, Any]) -> dict[str, tuple[int, int]]:
-    """Return the start and end hour of periods that cover each hour of the day once.
-
-    >>> parse_periods({"Day": "06:00-22:00", "night": [22, 6]})
-    {'day': (6, 22), 'night': (22, 6)}
-    """
-    periods = {plain(name): _start_and_end(name, hours) for name, hours in given.items()}
-    names = [*FIELDS, *(f"{field}_{plain(name)}" for name in given for field in PERIOD_FIELDS)]
+def _check_names(periods: Collection[str]) -> None:
+    names = [*FIELDS, *(f"{field}_{name}" for name in periods for field in PERIOD_FIELDS)]
     for name in periods:
         clashes = any(names.count(f"{field}_{name}") > 1 for field in PERIOD_FIELDS)
         if clashes or not re.fullmatch("[a-z][a-z0-9_]*", name):
@@ -40,39 +34,17 @@ def parse_periods(given: Mapping[str, Any]) -> dict[str, tuple[int, int]]:
                 f"{name!r} cannot name a period. Use a word of letters and digits, such as night, "
                 "that names no vehicle class and no other period."
             )
-    for hour in range(24) if periods else ():
-        holders = [name for name, span in periods.items() if (hour - span[0]) % 24 < hours_in(span)]
-        if len(holders) != 1:
-            raise InputError(
-                f"The hour from {hour}:00 is in {' and '.join(holders) or 'no period'}. "
-                "Periods must cover each hour of the day once, as 6-22 and 22-6 do."
-            )
-    return periods
 
 
-def _start_and_end(name: str, hours: Any) -> tuple[int, int]:
-    text = "-".join(map(str, hours)) if isinstance(hours, list | tuple) else str(hours)
-    found = _HOURS.fullmatch(text)
-    if not found or found[1] == found[2] or max(map(int, found.groups())) > 24:
-        raise InputError(
-            f"The period {name} is {hours!r}. Give its start and end in whole hours, as in 22-6."
-        )
-    return int(found[1]) % 24, int(found[2]) or 24
-
-
-def hours_in(period: tuple[int, int]) -> int:
-    """Return the length of a period, which may run past midnight."""
-    return (period[1] - period[0]) % 24 or 24
-
-
-def map_periods(label: str, found: Collection[str], choices: Choices) -> FieldMap:
+def map_periods(label: str, found: Collection[str], choices: NetworkSettings) -> FieldMap:
     """Decide where each field comes from, for the whole day and for each period."""
+    _check_names(choices.periods)
     valid = {
         f"{field}_{name}": (name, field) for name in choices.periods for field in PERIOD_FIELDS
     }
     valid |= {field: ("", field) for field in (*FIELDS, *GEOMETRY_FIELDS)}
 
-    def said_of(period: str) -> Choices:
+    def said_of(period: str) -> NetworkSettings:
         def own(said: Mapping[str, Any], flag: str) -> dict[str, Any]:
             for key in (key for key in said if plain(key) not in valid):
                 raise unknown("field", key, valid, where=flag)
@@ -80,7 +52,7 @@ def map_periods(label: str, found: Collection[str], choices: Choices) -> FieldMa
             return {field: value for (name, field), value in pairs if name == period}
 
         columns, defaults = own(choices.columns, "--column"), own(choices.defaults, "--default")
-        return replace(choices, columns=columns, defaults=defaults)
+        return choices.changed(columns=columns, defaults=defaults)
 
     daily = said_of("")
     for field in {*map(plain, daily.columns), *map(plain, daily.defaults)} & {*FLOW_FIELDS}:

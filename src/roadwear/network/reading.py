@@ -14,7 +14,7 @@ from roadwear.emissions.assumptions import traffic_faults, traffic_remarks
 from roadwear.emissions.model import Model
 from roadwear.errors import InputError
 from roadwear.geometry.lengths import link_lengths_m
-from roadwear.network.fields import LABEL_FIELDS, ORIGIN_FIELDS, Choices, FieldMap, map_fields
+from roadwear.network.fields import LABEL_FIELDS, ORIGIN_FIELDS, FieldMap, map_fields
 from roadwear.network.findings import Findings, Rejection
 from roadwear.network.geometry import read_geometry, remark_on_geometry
 from roadwear.network.identifiers import always_rise, as_ids, id_type, repeated_rows
@@ -24,6 +24,7 @@ from roadwear.network.sources import GEOMETRY, Source, open_sources
 from roadwear.network.text_numbers import cells_of, settle_numbers
 from roadwear.network.traffic import read_traffic
 from roadwear.network.values import FieldReader
+from roadwear.settings.network import NetworkSettings
 from roadwear.tables.arrow import floats_of, to_arrow
 from roadwear.text import listing
 
@@ -53,7 +54,7 @@ class Network:
 
     sources: list[Source]
     field_maps: list[FieldMap]
-    choices: Choices
+    choices: NetworkSettings
     id_type: pa.DataType
     repeated: Ints  # rows whose link_id an earlier row has
     warnings: list[str]
@@ -109,12 +110,12 @@ def batches_of(sources: list[Source], columns_of: Callable[[int], list[str]]) ->
             first_row += len(rows)
 
 
-def open_network(network: Any, choices: Choices) -> Network:
+def open_network(network: Any, choices: NetworkSettings) -> Network:
     """Open paths or a GeoDataFrame, settle the fields, and look through the ids."""
     return network_of(*open_sources(network, choices.layer, choices.crs, choices), choices)
 
 
-def network_of(sources: list[Source], warnings: list[str], choices: Choices) -> Network:
+def network_of(sources: list[Source], warnings: list[str], choices: NetworkSettings) -> Network:
     """Make a network of sources that are open."""
     if all(source.count == 0 for source in sources):
         raise InputError(f"{sources[0].label} has no links. Check the file and the layer.")

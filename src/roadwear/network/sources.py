@@ -13,7 +13,8 @@ from roadwear.files.outputs import require_file
 from roadwear.files.paths import user_path
 from roadwear.geometry.crs import crs_label, crs_of, same_crs
 from roadwear.names import plain
-from roadwear.network.fields import GEOMETRY_FIELDS, Choices
+from roadwear.network.fields import GEOMETRY_FIELDS
+from roadwear.settings.network import NetworkSettings
 from roadwear.tables.reading import TABLE_SUFFIXES, Table
 from roadwear.text import listing
 
@@ -37,13 +38,13 @@ class Source:
 
 
 def open_sources(
-    network: Any, layer: str | None, crs: str | None, choices: Choices | None = None
+    network: Any, layer: str | None, crs: str | None, choices: NetworkSettings | None = None
 ) -> tuple[list[Source], list[str]]:
     """Open a frame or a list of paths. Return sources that share one CRS, and any warnings.
 
     `choices` may name the geometry columns of a table, and a table to join.
     """
-    choices = choices or Choices()
+    choices = choices or NetworkSettings()
     sources, warnings = in_one_crs(open_all(network, layer, choices), crs)
     if choices.join is None:
         return sources, warnings
@@ -53,7 +54,7 @@ def open_sources(
     return sources, warnings + left_over
 
 
-def open_all(network: Any, layer: str | None, choices: Choices) -> list[Source]:
+def open_all(network: Any, layer: str | None, choices: NetworkSettings) -> list[Source]:
     """Open a frame or a list of paths, whatever their CRS."""
     from roadwear.gis.frames import open_frame
 
@@ -88,7 +89,9 @@ def in_one_crs(sources: list[Source], crs: str | None) -> tuple[list[Source], li
     return [replace(source, crs=crs) for source in sources], warnings
 
 
-def open_path(path: Path, layer: str | None, choices: Choices | None = None) -> list[Source]:
+def open_path(
+    path: Path, layer: str | None, choices: NetworkSettings | None = None
+) -> list[Source]:
     """Open a file, or a folder of GeoParquet files, whatever its CRS."""
     from roadwear.gis.folders import open_folder
     from roadwear.gis.parquet import open_parquet
@@ -101,7 +104,7 @@ def open_path(path: Path, layer: str | None, choices: Choices | None = None) -> 
     if path.suffix.lower() in TABLE_SUFFIXES:
         from roadwear.network.tabular import open_table
 
-        return [open_table(path, layer, choices or Choices())]
+        return [open_table(path, layer, choices or NetworkSettings())]
     from roadwear.gis.gdal import open_with_gdal
 
     return [open_with_gdal(path, layer)]

@@ -11,10 +11,11 @@ import pyarrow.compute as pc
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
 from roadwear.names import plain
-from roadwear.network.fields import END_POINTS, FIELDS, GEOMETRY_FIELDS, Choices
+from roadwear.network.fields import END_POINTS, FIELDS, GEOMETRY_FIELDS
 from roadwear.network.mappings import possible_names
 from roadwear.network.sources import BATCH_LINKS, GEOMETRY, Source, declared_crs
 from roadwear.network.text_numbers import undecided
+from roadwear.settings.network import NetworkSettings
 from roadwear.tables.notation import evidence_in
 from roadwear.tables.numbers import matches, to_numbers
 from roadwear.tables.reading import Table, read_table
@@ -25,7 +26,7 @@ _WKT = r"(?i)^(srid=\d+;\s*)?(multi)?({})\s*(z|m|zm)?\s*(\(|empty)"
 _ANY_SHAPE = _WKT.format("point|linestring|polygon")
 
 
-def read_link_table(path: Path, what: str, sheet: str | None, choices: Choices) -> Table:
+def read_link_table(path: Path, what: str, sheet: str | None, choices: NetworkSettings) -> Table:
     """Read a table of links, looking for its header by the fields and the mapped columns."""
     mapped = [name for spec in choices.columns.values() for name in possible_names(spec)]
     known = [*FIELDS, *GEOMETRY_FIELDS, "wkt", *mapped]
@@ -35,7 +36,7 @@ def read_link_table(path: Path, what: str, sheet: str | None, choices: Choices) 
     return replace(table, decimal=choices.decimal_mark) if choices.decimal_mark else table
 
 
-def open_table(path: Path, sheet: str | None, choices: Choices) -> Source:
+def open_table(path: Path, sheet: str | None, choices: NetworkSettings) -> Source:
     """Open a CSV, TSV or xlsx file."""
     return table_source(read_link_table(path, "network", sheet, choices), choices.columns)
 

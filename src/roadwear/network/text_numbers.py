@@ -7,15 +7,16 @@ import numpy as np
 import pyarrow as pa
 
 from roadwear.errors import InputError
-from roadwear.network.fields import FLOW_FIELDS, NUMERIC_FIELDS, Choices, Column, FieldMap
+from roadwear.network.fields import FLOW_FIELDS, NUMERIC_FIELDS, Column, FieldMap
 from roadwear.network.sources import Source
+from roadwear.settings.network import NetworkSettings
 from roadwear.tables.notation import Evidence, decimal_mark, evidence_in, two_readings
 from roadwear.tables.numbers import has_unit, is_numeric, tidy, to_numbers
 from roadwear.tables.reading import is_label
 
 
 def settle_numbers(
-    source: Source, field_map: FieldMap, choices: Choices, warnings: list[str]
+    source: Source, field_map: FieldMap, choices: NetworkSettings, warnings: list[str]
 ) -> FieldMap:
     """Add to each numeric column what reading it needs. Columns of true numbers cost nothing."""
 

@@ -17,7 +17,6 @@ from roadwear.gridding.cf import Field, file_attributes
 from roadwear.gridding.cutting import share_out
 from roadwear.gridding.definitions import Extent, resolve_grid
 from roadwear.gridding.grid import Grid
-from roadwear.network.fields import Choices
 from roadwear.network.findings import Fault, Findings, Rejection, bad_rows_error
 from roadwear.network.geometry import (
     Reach,
@@ -30,6 +29,7 @@ from roadwear.network.reading import Batch, batches_of
 from roadwear.network.sources import GEOMETRY, Source, open_sources
 from roadwear.network.text_numbers import settled_mark
 from roadwear.settings.loading import crs_text
+from roadwear.settings.network import NetworkSettings
 from roadwear.tables.arrow import to_arrow
 from roadwear.tables.numbers import is_numeric, to_numbers
 from roadwear.text import counted
@@ -77,7 +77,9 @@ def rasterise(
         raise InputError(f"decimal_mark is {decimal_mark!r}. Give '.' or ','.")
     if workers is not None and workers < 1:
         raise InputError(f"workers is {workers!r}. Give 1 or more, or leave it out.")
-    sources, notes = open_sources(lines, layer, crs_text(crs), Choices(decimal_mark=decimal_mark))
+    sources, notes = open_sources(
+        lines, layer, crs_text(crs), NetworkSettings().changed(decimal_mark=decimal_mark)
+    )
     _check_names(names, sources)
     marks = [_marks(source, names, decimal_mark, notes) for source in sources]
 

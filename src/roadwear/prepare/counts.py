@@ -14,7 +14,7 @@ from roadwear.errors import InputError, layer_chosen_by
 from roadwear.files.outputs import require_file
 from roadwear.geometry.crs import LONLAT, crs_of, to_lonlat
 from roadwear.network.column_names import words_in
-from roadwear.network.fields import CLASS_FIELDS, Choices, FieldMap, assign_fields
+from roadwear.network.fields import CLASS_FIELDS, FieldMap, assign_fields
 from roadwear.network.findings import Findings, bad_rows_error
 from roadwear.network.mappings import possible_names
 from roadwear.network.sources import GEOMETRY, Source, open_path
@@ -23,6 +23,7 @@ from roadwear.network.values import FieldReader
 from roadwear.prepare.columns import find_columns, split_columns, text_of
 from roadwear.prepare.flows import TRAFFIC_FIELDS, doubtful_rows, keep_faults, read_flows
 from roadwear.prepare.stations import Shapes
+from roadwear.settings.network import NetworkSettings
 from roadwear.tables.reading import TABLE_SUFFIXES, Table, read_table, unused_note
 from roadwear.text import counted, listing
 
@@ -43,7 +44,7 @@ class Counts:
     warnings: list[str]
 
 
-def read_counts(path: Path, choices: Choices, year: int | None) -> Counts:
+def read_counts(path: Path, choices: NetworkSettings, year: int | None) -> Counts:
     """Read the points of one year, with their flows in both directions together."""
     mapped, flows = split_columns(choices.columns, (*_LABELS, *_PLACES), TRAFFIC_FIELDS, _FLAG)
     is_table = path.suffix.lower() in TABLE_SUFFIXES
@@ -104,7 +105,7 @@ def read_counts(path: Path, choices: Choices, year: int | None) -> Counts:
 
 def _flow_map(source: Source, mapped: Mapping[str, str]) -> FieldMap:
     label, found = source.label, source.schema.names
-    field_map = assign_fields(label, found, Choices(mapped))
+    field_map = assign_fields(label, found, NetworkSettings(columns=dict(mapped)))
     columns = {field: each for field, each in field_map.columns.items() if field in TRAFFIC_FIELDS}
     if columns.keys().isdisjoint(("aadt", *CLASS_FIELDS)):
         raise InputError(
@@ -114,7 +115,7 @@ def _flow_map(source: Source, mapped: Mapping[str, str]) -> FieldMap:
     return replace(field_map, columns=columns)
 
 
-def _open_table(path: Path, choices: Choices, mapped: Mapping[str, str]) -> Source:
+def _open_table(path: Path, choices: NetworkSettings, mapped: Mapping[str, str]) -> Source:
     named = (name for spec in choices.columns.values() for name in possible_names(spec))
     known = [*_LABELS, *_PLACES, *TRAFFIC_FIELDS, *named]
     table = read_table(path, "count points", sheet=choices.layer, optional=known)
@@ -150,7 +151,7 @@ def _table_places(
     return shapely.points(*(table.numbers(columns[field], {}) for field in pair)), crs
 
 
-def _open_gis(path: Path, choices: Choices) -> Source:
+def _open_gis(path: Path, choices: NetworkSettings) -> Source:
     [source] = open_path(require_file(path, "count points"), choices.layer)
     if not (crs := choices.crs or source.crs):
         raise InputError(f"{path} has no CRS. Name it with --count-crs.")

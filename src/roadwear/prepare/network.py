@@ -1,7 +1,7 @@
 """From OpenStreetMap, count points or patchy data to a network that can be run."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Unpack
 
 import geopandas as gpd
@@ -13,7 +13,6 @@ from roadwear.errors import InputError, issue_warnings
 from roadwear.files.paths import StrPath, user_path
 from roadwear.geometry.crs import LONLAT, moved
 from roadwear.names import plain
-from roadwear.network.fields import Choices
 from roadwear.prepare import filling, origins, output, summary
 from roadwear.prepare.carriageways import find_carriageways
 from roadwear.prepare.counting import apply_counts, doubts_about_counts, locate_points
@@ -23,6 +22,7 @@ from roadwear.prepare.road_classes import ClassTable, check_names, user_classes
 from roadwear.prepare.roads import LEFT_OUT_COLUMNS, Roads, read_roads
 from roadwear.prepare.settings import PrepareOptions, PrepareSettings, prepare_settings
 from roadwear.prepare.stations import plane_around
+from roadwear.settings.network import NetworkSettings
 from roadwear.terminal import Printable
 from roadwear.text import counted, listing, sections
 
@@ -82,7 +82,7 @@ def execute(
         raise InputError("hdv_aadt can have no default here. Give one for hdv_share.")
     table, notes = user_classes(settings.classes, settings.speed_ratios, by_class)
     counts = _counts(settings)
-    choices = replace(settings.choices(), defaults=defaults)
+    choices = settings.choices().changed(defaults=defaults)
     roads = read_roads(settings.network if frame is None else frame, choices)
     roads.notes.extend(notes + (counts.notes if counts else []))
     roads.warnings.extend(check_names(table, settings.speed_ratios, roads.links["kind"].unique()))
@@ -105,8 +105,8 @@ def _counts(settings: PrepareSettings) -> Counts | None:
         if settings.count_columns or settings.count_crs or settings.count_layer:
             raise InputError("There are options for count points but no file. Add --counts FILE.")
         return None
-    choices = Choices(
-        settings.count_columns,
+    choices = NetworkSettings(
+        columns=settings.count_columns,
         layer=settings.count_layer,
         crs=settings.count_crs,
         decimal_mark=settings.decimal_mark,

@@ -21,7 +21,6 @@ from roadwear.network.fields import (
     LABEL_FIELDS,
     NUMERIC_FIELDS,
     TEXT_FIELDS,
-    Choices,
 )
 from roadwear.network.findings import Findings, Rejection, bad_rows_error
 from roadwear.network.geometry import Reach, read_geometry, refuse_degrees_as_metres
@@ -31,6 +30,7 @@ from roadwear.network.values import FieldReader
 from roadwear.prepare import osm, tags
 from roadwear.prepare.columns import find_columns, split_columns, text_of
 from roadwear.prepare.flows import TRAFFIC_FIELDS, doubtful_rows, keep_faults, read_flows
+from roadwear.settings.network import NetworkSettings
 from roadwear.tables.numbers import SPEEDS_KMH
 from roadwear.text import counted, listing
 
@@ -54,7 +54,7 @@ class Roads:
     warnings: list[str]
 
 
-def read_roads(network: Any, choices: Choices) -> Roads:
+def read_roads(network: Any, choices: NetworkSettings) -> Roads:
     """Read paths or a GeoDataFrame. Ways that are not drivable are left out, and listed."""
     mapped, columns = split_columns(
         choices.columns, _MAPPABLE_TAGS, (*FIELDS, *GEOMETRY_FIELDS), "--column"
@@ -63,7 +63,7 @@ def read_roads(network: Any, choices: Choices) -> Roads:
     column, _, unit = mapped.get("maxspeed", "").rpartition(":")
     if column and unit.lower() in SPEEDS_KMH:
         mapped["maxspeed"], bare_unit = column, SPEEDS_KMH[unit.lower()]
-    opened, is_osm = _open(network, replace(choices, columns=columns))
+    opened, is_osm = _open(network, choices.changed(columns=columns))
     tag_columns = [
         find_columns(source.label, source.schema.names, (*tags.TAGS, tags.PACKED_TAGS), mapped)
         for source in opened.sources
@@ -111,7 +111,7 @@ def _notes(network: Network) -> list[str]:
     return notes
 
 
-def _open(network: Any, choices: Choices) -> tuple[Network, bool]:
+def _open(network: Any, choices: NetworkSettings) -> tuple[Network, bool]:
     paths = network if isinstance(network, tuple) else ()
     is_osm = any(path.suffix.lower() in osm.SUFFIXES for path in paths)
     if is_osm and len(paths) > 1:
@@ -121,7 +121,7 @@ def _open(network: Any, choices: Choices) -> tuple[Network, bool]:
     if is_osm:
         sources = [replace(sources[0], label=str(paths[0]), files=(*paths, *sources[0].files))]
     defaults = {plain(field): value for field, value in choices.defaults.items()}
-    lenient = replace(choices, defaults=_NOTHING_REQUIRED | defaults)
+    lenient = choices.changed(defaults=_NOTHING_REQUIRED | defaults)
     opened = network_of(sources, warnings + more, lenient)
     field_maps = [
         replace(each, defaults={field: each.defaults[field] for field in defaults})

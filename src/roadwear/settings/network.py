@@ -1,16 +1,14 @@
 """The settings that say how to read a network."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
 from typing import Annotated, Any, Literal, TypedDict
 
 from pydantic import BeforeValidator, Field
 
 from roadwear.errors import InputError
 from roadwear.files.paths import StrPath
-from roadwear.network.fields import Choices
-from roadwear.network.periods import parse_periods
 from roadwear.settings.loading import CrsText, FilePath, FilePaths, Section
+from roadwear.settings.periods import parse_periods
 
 
 class NetworkOptions(TypedDict, total=False):
@@ -29,10 +27,6 @@ class NetworkOptions(TypedDict, total=False):
     skip_invalid: bool
 
 
-def _periods(value: Any) -> Any:
-    return parse_periods(value) if isinstance(value, Mapping) else value
-
-
 class NetworkSettings(Section):
     """Where the links are, and which column holds which field."""
 
@@ -41,7 +35,7 @@ class NetworkSettings(Section):
     crs: CrsText = None
     columns: dict[str, str] = Field(default_factory=dict)
     defaults: dict[str, Any] = Field(default_factory=dict)
-    periods: Annotated[dict[str, tuple[int, int]], BeforeValidator(_periods)] = Field(
+    periods: Annotated[dict[str, tuple[int, int]], BeforeValidator(parse_periods)] = Field(
         default_factory=dict
     )
     join: FilePath | None = None
@@ -51,8 +45,10 @@ class NetworkSettings(Section):
     hdv_speed_cap_kmh: float | None = Field(default=None, ge=20, le=200)
     skip_invalid: bool = False
 
-    def choices(self) -> Choices:
-        """Return what the network reader needs to know."""
+    def choices(self) -> "NetworkSettings":
+        """Return what the readers need to know of settings that may hold more."""
         if self.join is None and (self.join_on or self.join_sheet):
             raise InputError("join_on and join_sheet need a table. Name it with --join.")
-        return Choices(**{field.name: getattr(self, field.name) for field in fields(Choices)})
+        return NetworkSettings().changed(
+            **{key: getattr(self, key) for key in NetworkSettings.model_fields if key != "network"}
+        )
