@@ -7,8 +7,8 @@ import pytest
 from support import KILOMETRE, WORLD_GRID, cli, links, streets, total
 
 import roadwear as rw
+from roadwear.gis.source import BATCH_LINKS
 from roadwear.network.reading import open_network
-from roadwear.network.sources import BATCH_LINKS
 from roadwear.settings.network import NetworkSettings
 
 # 1 km with 10,000 vehicles a day, 10 % heavy, at 50 km/h; worked out in tests/emissions.

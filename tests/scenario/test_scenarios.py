@@ -8,7 +8,7 @@ import shapely
 from support import KILOMETRE, TOWN, cli, links, run_example, streets, total
 
 import roadwear as rw
-from roadwear.network.sources import BATCH_LINKS
+from roadwear.gis.source import BATCH_LINKS
 
 # PM10 in g/km at 50 km/h: TSP × size fraction × speed correction.
 TYRE, BRAKE = 0.6 * (1.78 - 0.00974 * 50), 0.98 * (2.75 - 0.027 * 50)

@@ -13,8 +13,8 @@ from roadwear.arrays import Bools, Floats, Ints, ratio, sum_by
 from roadwear.comparison.changes import difference
 from roadwear.geometry.crs import moved, same_crs
 from roadwear.geometry.lines import as_multi_lines
+from roadwear.gis.source import BATCH_LINKS
 from roadwear.names import Name, widest
-from roadwear.network.sources import BATCH_LINKS
 from roadwear.result.amounts import link_amounts
 from roadwear.result.data import ResultData
 from roadwear.tables.arrow import floats_of, to_arrow

@@ -9,7 +9,8 @@ from roadwear.errors import InputError
 from roadwear.files.outputs import require_file
 from roadwear.files.paths import StrPath
 from roadwear.geometry.crs import crs_of
-from roadwear.network.sources import GEOMETRY, Source, open_path, open_sources
+from roadwear.gis.source import GEOMETRY, Source
+from roadwear.network.sources import open_path, open_sources
 
 if TYPE_CHECKING:
     import geopandas as gpd

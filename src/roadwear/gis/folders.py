@@ -7,7 +7,7 @@ from urllib.parse import unquote
 from roadwear.errors import InputError
 from roadwear.files.outputs import require_file
 from roadwear.gis.parquet import open_parquet
-from roadwear.network.sources import PARQUET_SUFFIXES, Source
+from roadwear.gis.source import PARQUET_SUFFIXES, Source
 from roadwear.text import listing
 
 _OTHER_NETWORKS = (".gpkg", ".geojson", ".shp", ".fgb")

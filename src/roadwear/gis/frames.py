@@ -6,8 +6,8 @@ from typing import Any
 import pyarrow as pa
 
 from roadwear.errors import InputError
+from roadwear.gis.source import BATCH_LINKS, GEOMETRY, Source, declared_crs
 from roadwear.names import plain
-from roadwear.network.sources import BATCH_LINKS, GEOMETRY, Source, declared_crs
 
 
 def open_frame(frame: Any) -> Source:

@@ -12,8 +12,8 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from roadwear.errors import InputError, SeveralLayersError, unknown
 from roadwear.files.outputs import require_file
+from roadwear.gis.source import BATCH_LINKS, GEOMETRY, Source, declared_crs
 from roadwear.gis.vector_files import companions, gdal_address, zipped_shapefiles
-from roadwear.network.sources import BATCH_LINKS, GEOMETRY, Source, declared_crs
 from roadwear.text import listing
 
 _DAMAGE = (DataSourceError, DataLayerError, pa.ArrowException, OSError, UnicodeError)

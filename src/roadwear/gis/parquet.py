@@ -13,7 +13,7 @@ from roadwear.arrays import bounded_slices
 from roadwear.errors import InputError
 from roadwear.files.paths import library_path
 from roadwear.geometry.crs import LONLAT
-from roadwear.network.sources import BATCH_LINKS, GEOMETRY, Source, declared_crs
+from roadwear.gis.source import BATCH_LINKS, GEOMETRY, Source, declared_crs
 
 
 def open_parquet(path: Path, constants: dict[str, str] | None = None) -> Source:

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from roadwear.files.paths import library_path
 from roadwear.geometry.crs import crs_of
 from roadwear.geometry.lines import as_multi_lines
-from roadwear.network.sources import BATCH_LINKS
+from roadwear.gis.source import BATCH_LINKS
 
 _BATCHES_IN_A_ROW_GROUP = 5
 

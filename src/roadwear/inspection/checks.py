@@ -6,13 +6,13 @@ import pyarrow as pa
 from roadwear.arrays import Bools, Floats
 from roadwear.emissions.model import Model
 from roadwear.errors import InputError
+from roadwear.gis.source import Source
 from roadwear.inspection.geometry import Shapes
 from roadwear.inspection.proposals import Proposal, km_per_unit
 from roadwear.network.findings import Remark, bad_rows_error
 from roadwear.network.geometry import Reach, reach_of, refuse_degrees_as_metres
 from roadwear.network.identifiers import as_ids
 from roadwear.network.reading import check_batch, network_of
-from roadwear.network.sources import Source
 from roadwear.network.text_numbers import cells_of
 from roadwear.settings.network import NetworkSettings
 from roadwear.tables.numbers import LENGTHS_KM, to_numbers

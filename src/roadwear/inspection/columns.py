@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from roadwear.arrays import Floats
+from roadwear.gis.source import Source
 from roadwear.network.column_names import Reading, read_name
 from roadwear.network.identifiers import as_ids
-from roadwear.network.sources import Source
 from roadwear.network.text_numbers import mark_of
 from roadwear.tables.notation import evidence_in
 from roadwear.tables.numbers import (

@@ -8,6 +8,7 @@ import numpy as np
 from roadwear.emissions.model import Model
 from roadwear.errors import InputError, layer_chosen_by
 from roadwear.geometry.crs import LONLAT
+from roadwear.gis.source import PARQUET_SUFFIXES, Source
 from roadwear.inspection import proposals as proposing
 from roadwear.inspection.checks import check_rows, check_shapes
 from roadwear.inspection.columns import Sample, sample_columns
@@ -33,7 +34,7 @@ from roadwear.network.fields import (
 from roadwear.network.joining import join_table
 from roadwear.network.mappings import read_mapping
 from roadwear.network.periods import PERIOD_FIELDS
-from roadwear.network.sources import PARQUET_SUFFIXES, Source, in_one_crs, open_all
+from roadwear.network.sources import in_one_crs, open_all
 from roadwear.network.tabular import read_link_table, wkt_columns
 from roadwear.settings.network import NetworkSettings
 from roadwear.tables.reading import TABLE_SUFFIXES

@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 
 from roadwear.arrays import Bools, Ints
 from roadwear.errors import InputError, layer_chosen_by, unknown
+from roadwear.gis.source import Source
 from roadwear.names import plain
 from roadwear.network.identifiers import as_ids, repeated_rows
 from roadwear.network.mappings import column_named
-from roadwear.network.sources import Source
 from roadwear.network.tabular import read_link_table
 from roadwear.network.text_numbers import cells_of
 from roadwear.settings.network import NetworkSettings

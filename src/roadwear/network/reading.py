@@ -14,13 +14,14 @@ from roadwear.emissions.assumptions import traffic_faults, traffic_remarks
 from roadwear.emissions.model import Model
 from roadwear.errors import InputError
 from roadwear.geometry.lengths import link_lengths_m
+from roadwear.gis.source import GEOMETRY, Source
 from roadwear.network.fields import LABEL_FIELDS, ORIGIN_FIELDS, FieldMap, map_fields
 from roadwear.network.findings import Findings, Rejection
 from roadwear.network.geometry import read_geometry, remark_on_geometry
 from roadwear.network.identifiers import always_rise, as_ids, id_type, repeated_rows
 from roadwear.network.links import Links
 from roadwear.network.periods import map_periods
-from roadwear.network.sources import GEOMETRY, Source, open_sources
+from roadwear.network.sources import open_sources
 from roadwear.network.text_numbers import cells_of, settle_numbers
 from roadwear.network.traffic import read_traffic
 from roadwear.network.values import FieldReader

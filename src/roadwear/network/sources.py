@@ -1,40 +1,20 @@
 """A network's files or frame, behind one face: Arrow batches with WKB geometry."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
-
-import pyarrow as pa
 
 from roadwear.errors import InputError, layer_chosen_by
 from roadwear.files.outputs import require_file
 from roadwear.files.paths import user_path
 from roadwear.geometry.crs import crs_label, crs_of, same_crs
+from roadwear.gis.source import PARQUET_SUFFIXES, Source
 from roadwear.names import plain
 from roadwear.network.fields import GEOMETRY_FIELDS
 from roadwear.settings.network import NetworkSettings
-from roadwear.tables.reading import TABLE_SUFFIXES, Table
+from roadwear.tables.reading import TABLE_SUFFIXES
 from roadwear.text import listing
-
-GEOMETRY = "\0geometry"  # a name that no column of a user's can have
-BATCH_LINKS = 10_000
-PARQUET_SUFFIXES = (".parquet", ".geoparquet", ".parq", ".pq")
-
-
-@dataclass(frozen=True)
-class Source:
-    """One file or frame. It can be read any number of times, always in the same batches."""
-
-    label: str
-    files: tuple[Path, ...]
-    crs: str  # blank if none is declared
-    schema: pa.Schema  # of the attributes
-    geometry_type: str  # LineString if all are sure to be, else anything
-    count: int | None
-    read: Callable[[Sequence[str]], Iterator[pa.RecordBatch]]  # GEOMETRY counts as a column
-    tables: tuple[Table, ...] = ()  # those that columns come from, which know their notation
 
 
 def open_sources(
@@ -126,11 +106,3 @@ def _require_one_crs(sources: list[Source]) -> None:
         if not same_crs(source.crs, sources[0].crs):
             both = (f"{each.label} is in {crs_label(each.crs)}" for each in (sources[0], source))
             raise InputError(f"{listing(both)}. Save all files of a network in one CRS.")
-
-
-def declared_crs(text: str | None) -> str:
-    """Return a file's CRS, or a blank if it is missing or only a placeholder."""
-    try:
-        return text if text and not crs_of(text).name.lower().startswith("undefined") else ""
-    except InputError:
-        return ""

@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
+from roadwear.gis.source import BATCH_LINKS, GEOMETRY, Source, declared_crs
 from roadwear.names import plain
 from roadwear.network.fields import END_POINTS, FIELDS, GEOMETRY_FIELDS
 from roadwear.network.mappings import possible_names
-from roadwear.network.sources import BATCH_LINKS, GEOMETRY, Source, declared_crs
 from roadwear.network.text_numbers import undecided
 from roadwear.settings.network import NetworkSettings
 from roadwear.tables.notation import evidence_in

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from roadwear.errors import InputError
+from roadwear.gis.source import Source
 from roadwear.network.fields import FLOW_FIELDS, NUMERIC_FIELDS, Column, FieldMap
-from roadwear.network.sources import Source
 from roadwear.settings.network import NetworkSettings
 from roadwear.tables.notation import Evidence, decimal_mark, evidence_in, two_readings
 from roadwear.tables.numbers import has_unit, is_numeric, tidy, to_numbers

@@ -12,6 +12,7 @@ from roadwear.engine.ledger import balance, output_grid
 from roadwear.errors import InputError, issue_warnings, unknown
 from roadwear.files.paths import StrPath
 from roadwear.geometry.lengths import link_lengths_m
+from roadwear.gis.source import GEOMETRY, Source
 from roadwear.gridding.cells import Cells, CellSum
 from roadwear.gridding.cf import Field, file_attributes
 from roadwear.gridding.cutting import share_out
@@ -26,7 +27,7 @@ from roadwear.network.geometry import (
     remark_on_geometry,
 )
 from roadwear.network.reading import Batch, batches_of
-from roadwear.network.sources import GEOMETRY, Source, open_sources
+from roadwear.network.sources import open_sources
 from roadwear.network.text_numbers import settled_mark
 from roadwear.settings.loading import crs_text
 from roadwear.settings.network import NetworkSettings

@@ -13,11 +13,12 @@ from roadwear.arrays import Bools
 from roadwear.errors import InputError, layer_chosen_by
 from roadwear.files.outputs import require_file
 from roadwear.geometry.crs import LONLAT, crs_of, to_lonlat
+from roadwear.gis.source import GEOMETRY, Source
 from roadwear.network.column_names import words_in
 from roadwear.network.fields import CLASS_FIELDS, FieldMap, assign_fields
 from roadwear.network.findings import Findings, bad_rows_error
 from roadwear.network.mappings import possible_names
-from roadwear.network.sources import GEOMETRY, Source, open_path
+from roadwear.network.sources import open_path
 from roadwear.network.text_numbers import settle_numbers
 from roadwear.network.values import FieldReader
 from roadwear.prepare.columns import find_columns, split_columns, text_of

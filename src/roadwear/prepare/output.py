@@ -10,9 +10,9 @@ import pyarrow as pa
 
 from roadwear.files.outputs import check_file, new_file, require_suffix, table_beside
 from roadwear.geometry.crs import crs_of
+from roadwear.gis.source import BATCH_LINKS
 from roadwear.gis.writing import write_geopackage, write_geoparquet
 from roadwear.network.fields import CLASS_FIELDS, FIELDS, ORIGIN_FIELDS
-from roadwear.network.sources import BATCH_LINKS
 from roadwear.prepare.flows import MIX, flows_by_class
 from roadwear.prepare.origins import GIVEN
 from roadwear.tables.writing import write_csv

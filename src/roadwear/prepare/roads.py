@@ -13,6 +13,7 @@ import shapely
 from roadwear.errors import InputError
 from roadwear.geometry.lengths import link_lengths_m, locate
 from roadwear.geometry.lines import decode
+from roadwear.gis.source import GEOMETRY
 from roadwear.names import plain
 from roadwear.network.column_names import read_name
 from roadwear.network.fields import (
@@ -25,7 +26,7 @@ from roadwear.network.fields import (
 from roadwear.network.findings import Findings, Rejection, bad_rows_error
 from roadwear.network.geometry import Reach, read_geometry, refuse_degrees_as_metres
 from roadwear.network.reading import Batch, Network, batches_of, network_of, read_ids
-from roadwear.network.sources import GEOMETRY, open_sources
+from roadwear.network.sources import open_sources
 from roadwear.network.values import FieldReader
 from roadwear.prepare import osm, tags
 from roadwear.prepare.columns import find_columns, split_columns, text_of

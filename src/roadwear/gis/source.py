@@ -1,0 +1,37 @@
+"""A file or frame of any format behind one face: Arrow batches with WKB geometry."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+
+from roadwear.errors import InputError
+from roadwear.geometry.crs import crs_of
+from roadwear.tables.reading import Table
+
+GEOMETRY = "\0geometry"  # a name that no column of a user's can have
+BATCH_LINKS = 10_000
+PARQUET_SUFFIXES = (".parquet", ".geoparquet", ".parq", ".pq")
+
+
+@dataclass(frozen=True)
+class Source:
+    """One file or frame. It can be read any number of times, always in the same batches."""
+
+    label: str
+    files: tuple[Path, ...]
+    crs: str  # blank if none is declared
+    schema: pa.Schema  # of the attributes
+    geometry_type: str  # LineString if all are sure to be, else anything
+    count: int | None
+    read: Callable[[Sequence[str]], Iterator[pa.RecordBatch]]  # GEOMETRY counts as a column
+    tables: tuple[Table, ...] = ()  # those that columns come from, which know their notation
+
+
+def declared_crs(text: str | None) -> str:
+    """Return a file's CRS, or a blank if it is missing or only a placeholder."""
+    try:
+        return text if text and not crs_of(text).name.lower().startswith("undefined") else ""
+    except InputError:
+        return ""
