@@ -3,8 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,15 +13,12 @@ from roadwear.emissions.factor_set import FactorSet
 from roadwear.emissions.traffic import CONDITIONS
 from roadwear.emissions.vehicles import vehicle_name
 from roadwear.errors import InputError
+from roadwear.files.paths import Input
 from roadwear.names import CLASSES, EXHAUST_SOURCES, HEAVY, plain
 from roadwear.network.fields import NUMERIC_FIELDS
 from roadwear.network.traffic import unlikely_speeds
-from roadwear.tables.arrow import text_array
 from roadwear.tables.reading import Table, read_table
 from roadwear.text import counted, listing
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MILEAGE = ("vehicle_km", "vehicles", "km_per_vehicle")
 _BURNT = {source: f"{source}_tonnes" for source in EXHAUST_SOURCES}
@@ -52,12 +48,9 @@ class Activity:
         return marked
 
 
-def read_activity(source: "Path | pd.DataFrame", factors: FactorSet) -> Activity:
+def read_activity(source: Input, factors: FactorSet) -> Activity:
     """Read what a factor set needs from a file or a DataFrame."""
-    if isinstance(source, Path):
-        table = read_table(source, "activity table", ("vehicle",), optional=_OPTIONAL)
-    else:
-        table = _as_table(source)
+    table = read_table(source, "activity table", ("vehicle",), optional=_OPTIONAL)
     if not len(table):
         raise InputError(f"{table.path} has no rows. Give a vehicle and its vehicle_km on each.")
     table.only_value("country", "Keep the rows of one country.")
@@ -128,20 +121,6 @@ def _road_types(table: Table) -> NDArray[np.str_]:
         return np.full(len(table), "")
     texts, inverse = np.unique(table.text("road_type"), return_inverse=True)
     return np.array(list(map(plain, texts)), str)[inverse]
-
-
-def _as_table(frame: "pd.DataFrame") -> Table:
-    """Return a frame as text, so that it meets the checks of a file. Lines count from 0."""
-    if not hasattr(frame, "columns"):
-        raise InputError("No activity is given. Give the path of a table, or a DataFrame.")
-    text = frame.astype(object).where(frame.notna(), "")
-    cells = {
-        str(name): text_array([str(cell).strip() for cell in column.tolist()])
-        for name, column in text.items()
-    }
-    names = Counter(map(plain, frame.columns))
-    repeated = frozenset(name for name, count in names.items() if count > 1)
-    return Table(Path("DataFrame"), cells, np.arange(len(frame)), "", ".", repeated)
 
 
 def _beside(activity: Activity, marked: Bools, kind: Ints) -> Bools:

@@ -19,7 +19,7 @@ from roadwear.emissions.totals import Total, totals_table
 from roadwear.errors import InputError, issue_warnings
 from roadwear.export.clrtap.nfr_table import HEADER, left_out_note, nfr_rows
 from roadwear.files.outputs import table_beside
-from roadwear.files.paths import StrPath
+from roadwear.files.paths import InMemory, StrPath
 from roadwear.fleets.files import load_fleet
 from roadwear.method.choosing import method_files, resolve_factors, uncertainty_of
 from roadwear.mileage.activity import Activity, doubts, read_activity
@@ -135,7 +135,7 @@ def compile_inventory(source: Any, options: Mapping[str, Any]) -> Inventory:
     found = _idle_rows(settings, factors, own_rows)
     factors = _tier1(factors) if settings.tier == 1 else factors
     fleet = load_fleet(factors, settings.fleet)
-    activity = read_activity(settings.activity or source, factors)
+    activity = read_activity(settings.activity or InMemory(source, "activity"), factors)
     model = build_model(factors, fleet, asks_for_number(settings.pollutants), activity.scopes)
     requests = settings.pollutants
     if "pollutants" not in settings.model_fields_set:

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
+from roadwear.files.paths import files_among
 from roadwear.gis.source import BATCH_LINKS, GEOMETRY, Source, declared_crs
 from roadwear.names import plain
 from roadwear.network.fields import END_POINTS, FIELDS, GEOMETRY_FIELDS
@@ -62,7 +63,7 @@ def table_source(table: Table, columns: Mapping[str, str]) -> Source:
         raise _no_geometry(table, candidates)
     return Source(
         str(table.path),
-        (table.path,),
+        tuple(files_among(table.path)),
         crs,
         pa.schema(dict.fromkeys(cells, pa.string())),
         "Unknown",

@@ -12,7 +12,7 @@ import pyarrow as pa
 from roadwear.arrays import Bools, Floats, Ints
 from roadwear.errors import InputError
 from roadwear.files.outputs import require_file
-from roadwear.files.paths import StrPath
+from roadwear.files.paths import InMemory, Input, StrPath
 from roadwear.names import plain
 from roadwear.tables.arrow import text_array
 from roadwear.tables.delimited import read_delimited
@@ -39,7 +39,7 @@ _TOTALS = ("total", "totals", "grand_total", "sum", "summe", "gesamt", "totaal",
 class Table:
     """A table of trimmed text. Columns are found in any letter case or spacing."""
 
-    path: Path
+    path: Input
     cells: dict[str, pa.Array]  # by header as written; a blank cell is ""
     lines: Ints  # where each row stands in the file, counted from 1
     separator: str = ","  # blank in a workbook
@@ -158,7 +158,7 @@ class Table:
         )
 
 
-def unused_note(path: Path, headers: Collection[str]) -> list[str]:
+def unused_note(path: Input, headers: Collection[str]) -> list[str]:
     """Name some columns of a file as not used, if there are any."""
     return [f"Columns of {path.name} that are not used: {listing(headers)}."] if headers else []
 
@@ -169,23 +169,48 @@ def is_label(column: str) -> bool:
 
 
 def read_table(
-    path: StrPath,
+    path: StrPath | InMemory,
     what: str,
     expected: Collection[str] = (),
     sheet: str | None = None,
     optional: Collection[str] = (),
 ) -> Table:
-    """Read a CSV, TSV or xlsx table that must have the `expected` columns.
+    """Read a CSV, TSV or xlsx table, or a DataFrame, that must have the `expected` columns.
 
     `what` names it in messages. The `optional` columns help to find the header and the sheet.
     There may be no rows.
     """
-    path = require_file(path, what)
+    if isinstance(path, InMemory):
+        table = _of_frame(path, what)
+    else:
+        table = _of_file(require_file(path, what), what, [*expected, *optional], sheet)
+    for column in expected:
+        table.header(column)
+    _refuse_totals_row(table)
+    return table
+
+
+def _of_frame(given: InMemory, what: str) -> Table:
+    """Return a frame as text, so that it meets the checks of a file. Lines count from 0."""
+    frame = given.content
+    if not hasattr(frame, "columns"):
+        kind = type(frame).__name__
+        raise InputError(f"{given.option} is a {kind}. Give the {what} as a path or a DataFrame.")
+    text = frame.astype(object).where(frame.notna(), "")
+    columns = [
+        text_array([str(cell).strip() for cell in each.tolist()]) for _, each in text.items()
+    ]
+    body = Body(
+        columns=columns, lines=np.arange(len(frame)), widths=np.full(len(frame), len(columns))
+    )
+    return _table(given, list(map(str, frame.columns)), body, "", ".")
+
+
+def _of_file(path: Path, what: str, known: list[str], sheet: str | None) -> Table:
     with path.open("rb") as file:
         start = file.read(4)
     if path.suffix.lower() in _OTHER_SPREADSHEETS and start in (b"PK\3\4", b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: this kind of workbook is not read. Save it as xlsx or CSV.")
-    known = [*expected, *optional]
     if start == b"PK\3\4" or path.suffix.lower() in WORKBOOK_SUFFIXES:
         header, body, decimal = read_sheet(path, what, known, sheet)
         table = _table(path, header, body, "", decimal)
@@ -193,13 +218,12 @@ def read_table(
         table = _table(path, *read_delimited(path, what, known), None)
     if not table.cells:
         raise InputError(f"{path} holds no table. Save or download the {what} again.")
-    for column in expected:
-        table.header(column)
-    _refuse_totals_row(table)
     return table
 
 
-def _table(path: Path, header: list[str], body: Body, separator: str, decimal: str | None) -> Table:
+def _table(
+    path: Input, header: list[str], body: Body, separator: str, decimal: str | None
+) -> Table:
     names = [" ".join(name.split()) for name in header]
     repeated = frozenset(name for name, n in Counter(map(plain, names)).items() if name and n > 1)
     blank = [text_array([""] * len(body.lines))] * (len(names) - len(body.columns))
