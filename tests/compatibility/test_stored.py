@@ -11,7 +11,7 @@ import xarray as xr
 from support import cli
 
 import roadwear as rw
-from roadwear.result.folder import FORMAT_VERSION
+from roadwear.result.record import FORMAT_VERSION
 
 STORED = Path(__file__).with_name("stored")
 

@@ -53,16 +53,16 @@ def test_independent_errors_add_in_quadrature(tmp_path):
     # The variance of a log-normal of median 1 is exp(s²) × (exp(s²) - 1).
     spread = np.exp((np.log([3, 2]) / 1.96) ** 2)
     variance = spread * (spread - 1)
-    drivers = result.intervals[0].record["drivers"]
-    assert [each["driver"] for each in drivers] == ["tyre Zn content", "tyre factor"]
-    assert [each["share"] for each in drivers] == pytest.approx(variance / variance.sum(), abs=0.01)
+    drivers = result.intervals[0].entry.drivers
+    assert [each.driver for each in drivers] == ["tyre Zn content", "tyre factor"]
+    assert [each.share for each in drivers] == pytest.approx(variance / variance.sum(), abs=0.01)
 
 
 def test_activity_error_and_factors_without_a_range():
     result = one_row(factors="dk2010", pollutants="TSP", activity_error_percent=10)
     low, central, high = interval(result, "TSP_tyre")
     assert [low / central, high / central] == pytest.approx([0.9, 1.1], rel=1e-3)
-    assert result.intervals[0].record["left_out"] == ["tyre factor"]
+    assert result.intervals[0].entry.left_out == ["tyre factor"]
     assert any("too narrow" in text for text in result.warnings)
     assert not one_row().warnings
 

@@ -243,3 +243,14 @@ def test_reading_sorting_and_adding_in_a_notebook_draw_none(tmp_path):
     assert len(result.totals)
     with warnings.catch_warnings(action="error", category=rw.RoadwearWarning):
         result.export("csv", tmp_path / "a.csv")
+
+
+def test_the_command_spells_each_kind_of_option(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    streets(1, aadt=None, aadt_day=9, aadt_night=1).to_file("my roads.gpkg")
+    options = {"periods": {"day": "6-22", "night": [22, 6]}, "pollutants": ["TSP", "PM10"]}
+    rw.run("my roads.gpkg", **options, report=False, links="none", output="out")
+    assert cli("hotspots", "out").stderr.endswith(
+        "Run again: roadwear run 'my roads.gpkg' --period day=6-22 --period night=22-6 "
+        f"--pollutants TSP,PM10 --no-report --links parquet --output {Path.cwd()}/out --overwrite\n"
+    )

@@ -60,7 +60,18 @@ def test_a_rotated_pole_grid():
     assert grid.crs.grid_north_pole_latitude == 39.25
 
 
-@pytest.mark.parametrize("change", [{"format_version": "1"}, {"settings": None}, {"grid": None}])
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"format_version": "1"},
+        {"settings": None},
+        {"grid": None},
+        {"links": {}},
+        {"days": "many"},
+        {"balance": {}},
+        {"grid": {}},
+    ],
+)
 def test_a_damaged_record(tmp_path, change):
     record = rw.run(streets(1), output=tmp_path, report=False).record | change
     kept = {key: value for key, value in record.items() if value is not None}

@@ -37,6 +37,14 @@ class Change(NamedTuple):
     unit: str
 
 
+class Shift(NamedTuple):
+    """An amount in the two results."""
+
+    before: float
+    after: float
+    change: float
+
+
 class CellChanges(NamedTuple):
     """Cells whose values, times a name's weights, are that name's change."""
 
@@ -56,6 +64,11 @@ def difference(before: Floats | float, after: Floats | float) -> Floats:
     return np.where(np.abs(change) <= ROUNDING * np.abs(before), 0.0, change)
 
 
+def shift(before: float, after: float) -> Shift:
+    """Return two amounts with their difference."""
+    return Shift(before, after, float(difference(before, after)))
+
+
 def shared_names(
     before: ResultData, after: ResultData, requests: Sequence[str] | None
 ) -> tuple[Name, ...]:
@@ -63,7 +76,7 @@ def shared_names(
     theirs = after.select(requests)
     names = tuple(name for name in before.select(requests) if name in theirs)
     if not names:
-        first, second = (listing(each.record["settings"]["pollutants"]) for each in (before, after))
+        first, second = (listing(each.run.settings.pollutants) for each in (before, after))
         raise InputError(
             f"The results share no pollutant: the first has {first}, and the second {second}. "
             "Run both with the same --pollutants."
@@ -87,25 +100,25 @@ def total_changes(before: ResultData, after: ResultData, names: Sequence[Name]) 
             for vehicle in vehicles:
                 key = (name.species, name.size, source, vehicle)
                 old, new = (side.get(key, blank) for side, blank in zip(sides, absent, strict=True))
-                rows.append(Change(*key, old, new, float(difference(old, new)), name.unit))
+                rows.append(Change(*key, *shift(old, new), name.unit))
     return rows
 
 
 def cell_changes(before: ResultData, after: ResultData, names: Sequence[Name]) -> CellChanges:
     """Lay both results on the first one's grid, over all of it that both know."""
     grid, other = before.grid_definition, after.grid_definition
-    shift = other.offset_in(grid)
-    if shift is None:
+    offset = other.offset_in(grid)
+    if offset is None:
         raise InputError(
             f"The results are on different grids, so their cells cannot be subtracted: "
             f"{_described(grid)}, and {_described(other)}. Run both with the same --grid."
         )
     west, south, columns, rows = other.window
-    windows = grid.window, Window(west + shift[0], south + shift[1], columns, rows)
+    windows = grid.window, Window(west + offset[0], south + offset[1], columns, rows)
     window, warnings = _known_window((before, after), windows)
 
     column, row = columns_and_rows(after.cells.keys)
-    after_keys = cell_keys(column + shift[0], row + shift[1])
+    after_keys = cell_keys(column + offset[0], row + offset[1])
     # Two sorted runs merge at once, where np.union1d would spend seconds hashing them.
     keys = np.sort(np.r_[before.cells.keys, after_keys], kind="stable")
     keys = keys[np.diff(keys, prepend=keys[:1] - 1) > 0]
@@ -123,9 +136,7 @@ def cell_changes(before: ResultData, after: ResultData, names: Sequence[Name]) -
     if is_alike:
         # Differences come first, so that what is equal gives zero and not a speck of rounding.
         change = difference(old, new)
-        if any(
-            "scenario" in x.record and not x.record["single_part_links"] for x in (before, after)
-        ):
+        if any(x.run.scenario and not x.run.single_part_links for x in (before, after)):
             change[np.abs(change) <= _shifted(grid, keys, old)] = 0
         values = np.vstack([change, old])
         weights = np.hstack([new_weights, difference(old_weights, new_weights)])

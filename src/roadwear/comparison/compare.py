@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 from roadwear.comparison.changes import (
     CellChanges,
     Change,
+    Shift,
     cell_changes,
-    difference,
     shared_names,
+    shift,
     total_changes,
 )
 from roadwear.comparison.link_changes import LinkChanges, link_changes
@@ -91,19 +92,19 @@ class Comparison(Printable):
             write_netcdf(draft / "grid.nc", grid, cells, *self._netcdf_content())
             if self._links is not None:
                 _write_links(draft / "links.gpkg", self._links)
-            record = self._record()
-            text = json.dumps(record, indent=1, allow_nan=False)
+            text = json.dumps(self._record(), indent=1, allow_nan=False)
             (draft / RECORD).write_text(text + "\n", "utf-8")
             results = self.before, self.after
+            changes = self._sums(), self._total_rows, self._cells, self._links
             write_comparison_page(
-                draft / "report.html", results, record, self._total_rows, self._cells, self._links
+                draft / "report.html", results, self.notes, self.warnings, *changes
             )
 
     def __repr__(self) -> str:
         rows = [["kg a year", "before", "after", "change", ""]]
         sums, outer = self._sums(), widest(self.names)
         for name in self.names[:_PRINTED_ROWS]:
-            before, after, change = sums[str(name)].values()
+            before, after, change = sums[name]
             label = name.row_label if name in outer else f"  {name.source}"
             share = signed_percent(change / before) if before else ""
             rows.append([label, figure(before), figure(after), signed(change), share])
@@ -115,17 +116,14 @@ class Comparison(Printable):
     def _total_rows(self) -> list[Change]:
         return total_changes(self.before, self.after, self.names)
 
-    def _sums(self) -> dict[str, dict[str, float]]:
-        sums = {}
-        for name in map(str, self.names):
-            old, new = (data.record["balance"][name]["links"] for data in (self.before, self.after))
-            sums[name] = {"before": old, "after": new, "change": float(difference(old, new))}
-        return sums
+    def _sums(self) -> dict[Name, Shift]:
+        old, new = self.before.run.balance, self.after.run.balance
+        return {name: shift(old[str(name)].links, new[str(name)].links) for name in self.names}
 
     def _record(self) -> dict[str, Any]:
         sides = {
-            side: {key: data.record[key] for key in ("run_id", "created", "settings")}
-            for side, data in (("before", self.before), ("after", self.after))
+            side: {"run_id": run.run_id, "created": run.created, "settings": run.settings.values}
+            for side, run in (("before", self.before.run), ("after", self.after.run))
         }
         return {
             "format_version": FORMAT_VERSION,
@@ -133,7 +131,7 @@ class Comparison(Printable):
             **sides,
             "notes": self.notes,
             "warnings": self.warnings,
-            "totals": self._sums(),
+            "totals": {str(name): each._asdict() for name, each in self._sums().items()},
         }
 
     def _netcdf_content(self) -> tuple[dict[str, Field], dict[str, Any]]:

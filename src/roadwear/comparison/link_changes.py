@@ -107,7 +107,7 @@ class LinkChanges:
 
 def link_changes(before: ResultData, after: ResultData, names: Sequence[Name]) -> LinkChanges:
     """Match the links of two results. Shapes are in the first one's CRS."""
-    crs = before.record["network_crs"]
+    crs = before.run.network_crs
     old, new = _side(before, names, crs), _side(after, names, crs)
     if old.labels["link_id"].type != new.labels["link_id"].type:
         old, new = (_with_text_ids(side) for side in (old, new))
@@ -132,7 +132,7 @@ def _side(data: ResultData, names: Sequence[Name], crs: str) -> _Side:
     for rows in data.link_tables():
         blank = pa.nulls(len(rows), pa.string())
         labels = {key: rows[key] if key in rows.schema.names else blank for key in _LABELS}
-        geometry = as_multi_lines(_moved(rows["geometry"], data.record["network_crs"], crs))
+        geometry = as_multi_lines(_moved(rows["geometry"], data.run.network_crs, crs))
         tables.append(pa.table({"link_id": rows["link_id"], **labels, "geometry": geometry}))
         numbers.append(np.vstack([floats_of(rows["length_km"]), link_amounts(data, rows, names)]))
     table = pa.concat_tables(tables).combine_chunks()

@@ -51,18 +51,17 @@ def _fleet(data: ResultData) -> dict[str, Any]:
 
 
 def _reported(data: ResultData) -> dict[str, Any]:
-    rows = data.record.get("scaling", {}).get("ratios", [])
-    return {f"{row['nfr']} {row['name']}": row["reported"] for row in rows}
+    rows = data.run.scaling.ratios if data.run.scaling else []
+    return {f"{row.nfr} {row.name}": row.reported for row in rows}
 
 
 def _measures(data: ResultData) -> dict[str, Any]:
-    files = {PureWindowsPath(each["path"]).name: each["sha256"] for each in data.record["inputs"]}
+    files = {PureWindowsPath(each.path).name: each.sha256 for each in data.run.inputs}
     found: dict[str, Any] = {}
-    for number, measure in enumerate(data.record.get("scenario", {}).get("measures", []), 1):
-        written = {
-            key: each for key, each in measure.items() if key not in ("text", "links_changed")
-        }
-        if checksum := files.get(PureWindowsPath(measure.get("zone", "")).name):
+    for number, written in enumerate(
+        data.run.scenario.as_written() if data.run.scenario else (), 1
+    ):
+        if checksum := files.get(PureWindowsPath(written.get("zone", "")).name):
             written["zone's checksum"] = checksum[:8]
         found |= {f"measure {number} {key}": value for key, value in written.items()}
     return found
@@ -90,7 +89,7 @@ def method_remarks(
     before: ResultData, after: ResultData, names: Sequence[Name]
 ) -> tuple[list[str], list[str]]:
     """Say what else than traffic differs between the runs: as notes, and as warnings."""
-    old, new = before.record["settings"], after.record["settings"]
+    old, new = before.run.settings.values, after.run.settings.values
     notes = [
         _setting_note(key, old.get(key), new.get(key))
         for key in _METHOD_SETTINGS
@@ -102,7 +101,7 @@ def method_remarks(
         if are_files or old.get(key) == new.get(key):
             notes += _content_note(label, content_of(before), content_of(after))
     warnings = []
-    if before.record["days"] != after.record["days"]:
+    if before.run.days != after.run.days:
         warnings.append("One run is of a leap year, which alone adds 0.3 % to it.")
     uneven = [n for n in names if before.model.sources_of(n) != after.model.sources_of(n)]
     if uneven:
@@ -111,6 +110,6 @@ def method_remarks(
             "in those sums is one of method. Compare them source by source."
         )
     for side, data in (("first", before), ("second", after)):
-        if rejected := data.record["links"]["rejected"]:
+        if rejected := data.run.links.rejected:
             warnings.append(f"Rows that the {side} run left out as invalid: {rejected:,}.")
     return notes, warnings

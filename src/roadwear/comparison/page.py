@@ -1,6 +1,6 @@
 """The page of a comparison."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from roadwear.arrays import Floats, Ints, sum_by
-from roadwear.comparison.changes import CellChanges, Change, difference
+from roadwear.comparison.changes import CellChanges, Change, Shift, shift
 from roadwear.comparison.link_changes import LinkChanges
 from roadwear.emissions.totals import known_sum
 from roadwear.geometry.lines import Lines, decode
@@ -33,12 +33,14 @@ _MOST_LINK_NAMES = 60
 def write_comparison_page(
     path: Path,
     results: Sequence[ResultData],
-    record: dict[str, Any],
+    notes: list[str],
+    warnings: list[str],
+    sums: Mapping[Name, Shift],
     totals: Sequence[Change],
     cells: CellChanges,
     links: LinkChanges | None,
 ) -> None:
-    """Write the map of changes, with the tables. `record` is the content of compare.json."""
+    """Write the map of changes, with the tables."""
     names = list(cells.weights)
     lead = leading_name(names)
     centre_lon = centre_of(cells.grid, cells.cells)
@@ -53,7 +55,7 @@ def write_comparison_page(
         content = replace(content, roads=roads, weights=weights, centre_lon=centre_lon)
     widest: dict[tuple[str, ...], float] = {}
     for name in names:
-        size = abs(record["totals"][str(name)]["change"])
+        size = abs(sums[name].change)
         widest[name[:2]] = max(widest.get(name[:2], 0), size)
     titles = [_title(data) for data in results]
     write_page(
@@ -61,8 +63,10 @@ def write_comparison_page(
         "comparison.html",
         content,
         title=" → ".join(titles) if titles[0] != titles[1] else titles[0],
-        record=record,
-        sides=dict(zip(("Before", "After"), (data.record for data in results), strict=True)),
+        notes=notes,
+        warnings=warnings,
+        sums=sums,
+        sides=dict(zip(("Before", "After"), (data.run for data in results), strict=True)),
         names=names,
         widest=widest,
         grid=grid_words(cells.grid),
@@ -73,17 +77,16 @@ def write_comparison_page(
 
 
 def _title(data: ResultData) -> str:
-    return data.folder.name if data.folder else network_title(data.record)
+    return data.folder.name if data.folder else network_title(data.run)
 
 
-def _by_vehicle(totals: Sequence[Change], lead: Name) -> dict[str, dict[str, float]]:
+def _by_vehicle(totals: Sequence[Change], lead: Name) -> dict[str, Shift]:
     rows = [row for row in totals if row[:2] == lead[:2] and lead.source in ("", row.source)]
     vehicles = {}
     for vehicle in dict.fromkeys(row.vehicle for row in rows):
         before = known_sum(row.before for row in rows if row.vehicle == vehicle)
         after = known_sum(row.after for row in rows if row.vehicle == vehicle)
-        change = float(difference(before, after))
-        vehicles[vehicle] = {"before": before, "after": after, "change": change}
+        vehicles[vehicle] = shift(before, after)
     return vehicles
 
 

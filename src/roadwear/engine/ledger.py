@@ -9,6 +9,7 @@ from roadwear.errors import BalanceError, InputError
 from roadwear.geometry.crs import crs_label
 from roadwear.gridding.cells import Cells
 from roadwear.gridding.grid import EVERYWHERE, Grid
+from roadwear.result.record import Balance
 
 TOLERANCE = 1e-9
 
@@ -19,16 +20,16 @@ def balance(
     cells: Cells,
     outside: Floats,
     magnitude: Floats | None = None,
-) -> dict[str, dict[str, float]]:
+) -> dict[str, Balance]:
     """Return the three sums for each name, or raise if they do not agree.
 
     Values of both signs can cancel, so they are judged against `magnitude`, their absolute sum.
     """
-    sums = {"links": on_links, "gridded": cells.values.sum(axis=1), "outside": outside}
+    sums = on_links, cells.values.sum(axis=1), outside
     ledger = {}
     for name, row in weights.items():
-        entry = {key: float(row @ values) for key, values in sums.items()}
-        gap = entry["links"] - entry["gridded"] - entry["outside"]
+        entry = Balance(*(float(row @ values) for values in sums))
+        gap = entry.links - entry.gridded - entry.outside
         if not abs(gap) <= TOLERANCE * np.abs(row) @ (on_links if magnitude is None else magnitude):
             raise BalanceError(
                 f"The mass ledger of {name} does not close: {entry}. Nothing was written. "

@@ -80,7 +80,7 @@ def grid_by_hour(timing: Timing) -> Gridded:
     timing.totals = totals
     carriers = np.zeros(len(result.model.carrier_sources))
     np.add.at(carriers, [stream.carrier for stream in streams], totals[1].sum(axis=0))
-    require_agreement(result, carriers * 24 * result.record["days"])
+    require_agreement(result, carriers * 24 * result.run.days)
 
     by_group = {number: total.cells() for number, total in sorted(sums.items())}
     keys = np.unique(np.concatenate([cells.keys for cells in by_group.values()]))
@@ -122,7 +122,7 @@ def hourly_receipt(
     share = percent(receipt.mass[name][1] / annual) if annual else "none"
     receipt.notes.append(
         f"The {sum(map(len, spans)):,} h from {stamp(hours.start)} to {stamp(hours.stop)} have "
-        f"{share} of the result's {name} ({figure(annual)} in {result.record['days']} days)."
+        f"{share} of the result's {name} ({figure(annual)} in {result.run.days} days)."
     )
     receipt.notes += outside_note(result)
     timing.explain(receipt, name, weights[name])

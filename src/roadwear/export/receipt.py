@@ -52,8 +52,8 @@ def outside_note(result: ResultData) -> list[str]:
 
 def annual_receipt(result: ResultData, path: Path, written: Mapping[Name, float]) -> Receipt:
     """Return the receipt for a file that holds the year's gridded mass of some names."""
-    balance = result.record["balance"]
+    balance = result.run.balance
     mass = {
-        name.row_label: (amount, balance[str(name)]["gridded"]) for name, amount in written.items()
+        name.row_label: (amount, balance[str(name)].gridded) for name, amount in written.items()
     }
     return Receipt(path, mass, outside_note(result))

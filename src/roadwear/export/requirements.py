@@ -20,7 +20,7 @@ def require_run(result: ResultData, format: str, needs: Mapping[str, Any]) -> No
     """
     wanted = dict(needs)
     if absent := [size for size in ("PM10", "PM2_5") if Name(MASS, size) not in result.names]:
-        pollutants = ",".join([*result.record["settings"]["pollutants"], *absent])
+        pollutants = ",".join([*result.run.settings.pollutants, *absent])
         wanted["pollutants"] = (" and ".join(absent), pollutants)
     if wanted:
         command = result.run_command(**{key: new for key, (_, new) in wanted.items()})
@@ -46,7 +46,7 @@ def links_need(result: ResultData) -> dict[str, Any]:
 
 def domain_need(result: ResultData, whole: Any, reason: str, example: str) -> dict[str, Any]:
     """Return what `require_run` takes unless the grid is a model's domain of the shape `whole`."""
-    grid, had_extent = result.grid_definition, result.record["settings"]["extent"] is not None
+    grid, had_extent = result.grid_definition, result.run.settings.extent is not None
     needs = {} if whole else {"grid": (f"{reason}, not {grid.name}", example)}
     is_part = had_extent and whole != grid.shape
     return needs | ({"extent": ("the whole domain", "full")} if is_part else {})
@@ -55,5 +55,5 @@ def domain_need(result: ResultData, whole: Any, reason: str, example: str) -> di
 def emep_grid_need(result: ResultData, reason: str) -> dict[str, Any]:
     """Return what `require_run` takes to ask for the EMEP grid."""
     needs = {"grid": (f"{reason}, not {result.grid_definition.name}", "emep")}
-    had_extent = result.record["settings"]["extent"] not in (None, "full")
+    had_extent = result.run.settings.extent not in (None, "full")
     return needs | ({"extent": ("an extent on that grid", "full")} if had_extent else {})

@@ -39,7 +39,7 @@ _FAR_FROM_THE_SERIES_KMH = 20
 
 def span_of(result: ResultData, settings: TimeSettings) -> range:
     """Return the UTC hours to write. An end that is left open is that of the run's year."""
-    year = result.record["settings"]["year"]
+    year = result.run.settings.year
     if year is None and not (settings.start and settings.end):
         given = settings.start or settings.end
         command = result.run_command(year=given.year if given else "YYYY")
@@ -47,8 +47,9 @@ def span_of(result: ResultData, settings: TimeSettings) -> range:
             "Hourly output needs dates, and the run has no year. Give --start and --end, or for "
             f"a whole year run again: {command}"
         )
-    start = hour_of(settings.start) if settings.start else year_hours(year).start
-    stop = hour_of(settings.end) if settings.end else year_hours(year).stop
+    whole = year_hours(year) if year else range(0)
+    start = hour_of(settings.start) if settings.start else whole.start
+    stop = hour_of(settings.end) if settings.end else whole.stop
     if stop <= start and not (settings.start and settings.end):
         flag, absent = ("start", "end") if settings.start else ("end", "start")
         raise InputError(
@@ -109,8 +110,8 @@ def open_timing(
     notes += [*profiles.notes, *holiday_notes]
     zone = zone_of(settings.timezone)
     schedule = Schedule(zone, profiles, holidays, settings.studded_season, counts)
-    periods = {name: (start, end) for name, (start, end) in result.record["periods"].items()}
-    classes = [name for name, km in result.record["vehicle_km_by_class"].items() if km]
+    periods = result.run.periods
+    classes = [name for name, km in result.run.vehicle_km_by_class.items() if km]
     timeline = Timeline(
         hours,
         result.model,
@@ -118,7 +119,7 @@ def open_timing(
         periods or {"": (0, 24)},
         schedule,
         rain,
-        result.record["settings"].get("hdv_speed_cap_kmh"),
+        result.run.settings.hdv_speed_cap_kmh,
     )
     if len(timeline.road_classes) > MOST_ROAD_CLASSES + 1:
         raise InputError(
@@ -205,7 +206,7 @@ class Timing:
             receipt.notes.append(f"The periods {listing(timeline.periods)} keep their traffic.")
         if timeline.schedule.counts.speeds_kmh or timeline.rain:
             receipt.notes.append(self._change(name, weights))
-        year = self.result.record["settings"]["year"]
+        year = self.result.run.settings.year
         years = [each for each, _ in by_year(hours)]
         if year is not None and year not in years:
             receipt.warnings.append(f"The run is for {year}; its daily mean is used in {years[0]}.")

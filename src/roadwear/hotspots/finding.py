@@ -36,7 +36,7 @@ def hotspots(data: ResultData, options: dict[str, Any]) -> Hotspots:
     }.items():
         if key in given and needed not in given:
             raise InputError(f"{flag_of(key)} has no effect alone. Add --{needed} FILE.")
-    name, crs = one_name(data, settings.pollutant), data.record["network_crs"]
+    name, crs = one_name(data, settings.pollutant), data.run.network_crs
     districts = None
     if settings.zones:
         districts = read_zones(settings.zones, settings.zones_layer, settings.zones_name)
@@ -65,7 +65,7 @@ def hotspots(data: ResultData, options: dict[str, Any]) -> Hotspots:
     if districts is not None:
         table, outside, repeated = zone_table(data, name, *districts)
         zones = _frame(table, districts[0].crs)
-        total = data.record["balance"][str(name)]["links"]
+        total = data.run.balance[str(name)].links
         notes.append(f"In no zone: {figure(outside)} of {figure(total)} {name.unit}.")
         if total and not zones[name.unit].any():
             warnings.append(f"No road that emits lies in {settings.zones}. Check its CRS.")
@@ -108,11 +108,11 @@ def _notes(hot: HotLinks) -> list[str]:
 def _gap_warnings(data: ResultData, name: Name) -> list[str]:
     """Say where a hotspot could be missing."""
     warnings = []
-    if rejected := data.record["links"]["rejected"]:
+    if rejected := data.run.links.rejected:
         warnings.append(
             f"The run left out {counted(rejected, 'row')} as invalid: see rejected.csv."
         )
-    if outside := data.record["balance"][str(name)]["outside"]:
+    if outside := data.run.balance[str(name)].outside:
         warnings.append(
             f"Clusters lack the {figure(outside)} {name.unit} outside the grid's extent. "
             "Links, corridors and zones cover everything."

@@ -52,7 +52,7 @@ class HotLinks:
     def lines(self) -> Lines:
         """The lines, in Mercator, of those among which corridors are sought."""
         lines, _ = decode(self.rows["geometry"][:KEPT_LINKS])
-        return mercator_lines(lines, self.data.record["network_crs"])
+        return mercator_lines(lines, self.data.run.network_crs)
 
     @cached_property
     def corridors(self) -> Corridors:
@@ -70,7 +70,7 @@ class HotLinks:
     @cached_property
     def origins(self) -> list[str]:
         """Where the traffic figure of each came from."""
-        defaults = self.data.record["settings"]["defaults"]
+        defaults = self.data.run.settings.defaults
         given = "input or default" if any("aadt" in field for field in defaults) else "input"
         return [text or given for text in texts(self.rows, "traffic_source")]
 

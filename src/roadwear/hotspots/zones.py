@@ -56,7 +56,7 @@ def zone_table(
     sums = np.zeros((len(names) + 1, len(labels)))
     outside = repeated = 0.0
     for rows in data.link_tables():
-        track = locate(decode(rows["geometry"])[0], data.record["network_crs"])
+        track = locate(decode(rows["geometry"])[0], data.run.network_crs)
         link, zone, share = zone_shares(track, zones)
         amounts = link_amounts(data, rows, names)
         for total, values in zip(sums, [*amounts, floats_of(rows["length_km"])], strict=True):

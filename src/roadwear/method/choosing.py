@@ -14,7 +14,7 @@ from roadwear.fleets.files import load_fleet
 from roadwear.method.own_factors import read_factors
 from roadwear.method.uncertainty import estimate_uncertainty
 from roadwear.names import Name
-from roadwear.result.additions import Addition
+from roadwear.result.record import Addition, Uncertainty
 from roadwear.settings.method import MethodSettings
 
 
@@ -47,7 +47,7 @@ def method_files(settings: MethodSettings) -> list[Path]:
 
 def uncertainty_of(
     settings: MethodSettings, model: Model, names: Sequence[Name], part_totals: Floats
-) -> Addition:
+) -> Addition[Uncertainty]:
     """Return a 95 % interval for each name's total, and what drives it."""
     activity_error = settings.activity_error_percent / 100
     return estimate_uncertainty(model, names, part_totals, activity_error, settings.seed)

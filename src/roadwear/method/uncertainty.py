@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from roadwear.arrays import Floats
 from roadwear.emissions.model import Model
 from roadwear.method.ranges import Spread, content_spread, rate_spread
 from roadwear.names import JOINT_SOURCE, MASS, NUMBER, Name, widest
-from roadwear.result.additions import Addition
+from roadwear.result.record import Addition, Driver, Interval, Uncertainty
 from roadwear.text import figure, listing
 
 DRAWS = 10_000
@@ -74,38 +74,29 @@ def estimate_uncertainty(
     part_totals: Floats,
     activity_error: float = 0,
     seed: int = 0,
-) -> Addition:
+) -> Addition[Uncertainty]:
     """Return the intervals as `rows`, and as `drivers` each error's share of a total's variance.
 
     `activity_error` is the half-width of the 95 % interval of all traffic, as a fraction.
     """
     draws = _Draws(seed)
     activity = [(_ACTIVITY, Spread(1 - activity_error, 1 + activity_error))] * (activity_error > 0)
-    rows: list[dict[str, Any]] = []
-    drivers: list[dict[str, Any]] = []
+    rows: list[Interval] = []
+    drivers: list[Driver] = []
     left_out: dict[str, None] = {}
     too_narrow, sums = [], widest(names)
     for name in names:
         terms, unranged = _terms(model, name, part_totals, activity)
         central = sum(term.amount for term in terms)
         low, high = np.quantile(draws.total(terms), [0.025, 0.975]).tolist()
-        rows.append(
-            {"name": str(name), "central": central, "low": low, "high": high, "unit": name.unit}
-        )
+        rows.append(Interval(str(name), central, low, high, name.unit))
         if name in sums:
             drivers += _drivers(draws, name, terms)
             left_out |= dict.fromkeys(unranged)
             if any(amount > _WORTH_A_WARNING * central for amount in unranged.values()):
                 too_narrow.append(str(name))
 
-    record = {
-        "rows": rows,
-        "drivers": drivers,
-        "left_out": list(left_out),
-        "draws": DRAWS,
-        "seed": seed,
-        "activity_error_percent": 100 * activity_error,
-    }
+    record = Uncertainty(rows, drivers, list(left_out), DRAWS, seed, 100 * activity_error)
     warning = (
         f"The intervals of {listing(too_narrow, 6)} are too narrow: over "
         f"{100 * _WORTH_A_WARNING:.0f} % of each rests on a factor with no published range."
@@ -139,7 +130,7 @@ def _terms(
     return [_Term(*pair) for pair in terms.items()], unranged
 
 
-def _drivers(draws: _Draws, name: Name, terms: Sequence[_Term]) -> list[dict[str, Any]]:
+def _drivers(draws: _Draws, name: Name, terms: Sequence[_Term]) -> list[Driver]:
     """Rank the errors by the variance that each causes alone."""
     variance = {
         driver: float(draws.total(terms, driver).var())
@@ -147,21 +138,21 @@ def _drivers(draws: _Draws, name: Name, terms: Sequence[_Term]) -> list[dict[str
     }
     whole = sum(variance.values())
     ranked = sorted(variance, key=variance.__getitem__, reverse=True) if whole else []
-    return [{"name": str(name), "driver": each, "share": variance[each] / whole} for each in ranked]
+    return [Driver(str(name), each, variance[each] / whole) for each in ranked]
 
 
-def _notes(record: dict[str, Any], names: Sequence[Name]) -> list[str]:
+def _notes(record: Uncertainty, names: Sequence[Name]) -> list[str]:
     sums = list(map(str, widest(names)))
     notes = []
-    for row in [row for row in record["rows"] if row["name"] in sums][:_MOST_TOLD]:
-        own = [each for each in record["drivers"] if each["name"] == row["name"]][:3]
-        ranking = ", ".join(f"{each['driver']} {100 * each['share']:.0f} %" for each in own)
+    for row in [row for row in record.rows if row.name in sums][:_MOST_TOLD]:
+        own = [each for each in record.drivers if each.name == row.name][:3]
+        ranking = ", ".join(f"{each.driver} {100 * each.share:.0f} %" for each in own)
         notes.append(
-            f"{row['name']}: {figure(row['central'])} {row['unit']}, 95 % interval "
-            f"{figure(row['low'])} to {figure(row['high'])}."
+            f"{row.name}: {figure(row.central)} {row.unit}, 95 % interval "
+            f"{figure(row.low)} to {figure(row.high)}."
             + (f" Share of the variance: {ranking}." if own else "")
         )
-    error = record["activity_error_percent"]
+    error = record.activity_error_percent
     traffic = f"±{error:g} %" if error else "not included (see --activity-error-percent)"
-    notes.append(f"{DRAWS:,} draws, seed {record['seed']}. The error of the traffic is {traffic}.")
+    notes.append(f"{DRAWS:,} draws, seed {record.seed}. The error of the traffic is {traffic}.")
     return notes

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -26,8 +26,8 @@ from roadwear.mileage.activity import Activity, doubts, read_activity
 from roadwear.mileage.settings import InventoryOptions, InventorySettings
 from roadwear.mileage.years import Year, sum_years
 from roadwear.names import CLASSES, MASS, SIZES, VEHICLE_GROUPS, Name, sums_of
-from roadwear.result.additions import Addition
 from roadwear.result.folder import INTERVAL_COLUMNS
+from roadwear.result.record import Addition, Uncertainty
 from roadwear.settings.loading import merged, validated
 from roadwear.tables.outputs import check_csv, new_csv
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
@@ -48,7 +48,7 @@ class Inventory(Printable):
     model: Model
     names: tuple[Name, ...]
     years: list[Year]
-    intervals: list[Addition]  # one for each year, if they were asked for
+    intervals: list[Addition[Uncertainty]]  # one for each year, if they were asked for
     assumptions: list[str]
     warnings: list[str]
     files: list[Path] = field(default_factory=list)
@@ -74,10 +74,7 @@ class Inventory(Printable):
 
     def interval_rows(self) -> Rows:
         """Return the header and the rows of the table of intervals."""
-        tables = [
-            [[row[key] for key in INTERVAL_COLUMNS] for row in each.record["rows"]]
-            for each in self.intervals
-        ]
+        tables = [list(map(astuple, each.entry.rows)) for each in self.intervals]
         return self._with_years(INTERVAL_COLUMNS, tables)
 
     def _with_years(self, header: tuple[str, ...], tables: list[Any]) -> Rows:

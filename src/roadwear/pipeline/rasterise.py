@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
@@ -108,10 +109,12 @@ def rasterise(
     on_links, outside, magnitude = sums
     ledger = balance(weights, on_links, cells, outside, magnitude)
     for name, entry in ledger.items():
-        if entry["outside"]:
-            notes.append(f"Of {name}, {entry['outside']:.6g} lies outside the grid.")
+        if entry.outside:
+            notes.append(f"Of {name}, {entry.outside:.6g} lies outside the grid.")
     issue_warnings(notes)
-    fields = {name: Field(weights[name], {"long_name": name, **ledger[name]}) for name in names}
+    fields = {
+        name: Field(weights[name], {"long_name": name, **asdict(ledger[name])}) for name in names
+    }
     return to_dataset(target, cells, fields, file_attributes("Line values shared by ground length"))
 
 

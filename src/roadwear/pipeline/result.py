@@ -15,6 +15,7 @@ from roadwear.network.findings import Rejection
 from roadwear.pipeline.writing import FolderWriter
 from roadwear.result.data import ResultData
 from roadwear.result.folder import copy_folder, new_result_folder, read_folder
+from roadwear.result.record import Run
 from roadwear.result.summary import summary_text
 from roadwear.result.views import edit_warnings
 from roadwear.terminal import Printable
@@ -40,7 +41,7 @@ class Result(ResultData, Printable):
     @classmethod
     def in_memory(
         cls,
-        record: dict[str, Any],
+        run: Run,
         model: Model,
         cells: Cells,
         tables: list[pa.RecordBatch],
@@ -48,7 +49,7 @@ class Result(ResultData, Printable):
     ) -> Self:
         """Hold a result that has no folder."""
         read = partial(_held, tables) if tables else None
-        return cls(record, model, partial(replace, cells), read, None, rejections)
+        return cls(run, model, partial(replace, cells), read, None, rejections)
 
     def save(self, path: StrPath, *, overwrite: bool = False) -> None:
         """Write the result folder. It appears whole or not at all."""
@@ -56,13 +57,13 @@ class Result(ResultData, Printable):
         with new_result_folder(user_path(path), overwrite, self.files) as draft:
             if self.folder is not None:
                 return copy_folder(self, draft)
-            writer = FolderWriter(draft, self.record["settings"]["report"], self.link_names)
+            writer = FolderWriter(draft, self.run.settings.report, self.link_names)
             if self.read_links is not None:
                 writer.links(
-                    self.record["settings"]["links"],
+                    self.run.settings.links,
                     self.link_tables(),
-                    self.record["network_crs"],
-                    self.record["single_part_links"],
+                    self.run.network_crs,
+                    self.run.single_part_links,
                 )
             writer.finish(self)
 

@@ -12,13 +12,11 @@ from roadwear.engine.cluster import cluster_outcomes, connected
 from roadwear.engine.sweep import Progress, Sweep
 from roadwear.errors import issue_warnings
 from roadwear.files.paths import StrPath, user_path
-from roadwear.method.choosing import uncertainty_of
+from roadwear.pipeline.describing import describe_input, make_record
 from roadwear.pipeline.plan import make_plan
-from roadwear.pipeline.record import copies_warnings, describe_input, make_record
 from roadwear.pipeline.result import Result
 from roadwear.pipeline.settings import RunOptions, RunSettings, run_settings
 from roadwear.pipeline.writing import FolderWriter
-from roadwear.result.additions import Addition, add_to_record
 from roadwear.result.folder import links_reader, new_result_folder, stored_in
 from roadwear.scaling.matrix import scale_model
 
@@ -39,7 +37,7 @@ def run(
     input issues a `RoadwearWarning`.
     """
     result = execute(network, config, options)
-    issue_warnings(result.record["warnings"])
+    issue_warnings(result.run.warnings)
     return result
 
 
@@ -67,31 +65,21 @@ def execute(
         client = stack.enter_context(connected(settings.scheduler)) if settings.scheduler else None
         checksums = stack.enter_context(ThreadPoolExecutor(1)).map(describe_input, plan.inputs)
 
-        job, additions = plan.job, {}
+        job, scaling = plan.job, None
         if plan.reported is not None:
             first = Sweep(replace(job, grid=None, link_names=None, scenario=None), progress)
             _sweep(first, settings, client, None, plan.single_part_links)
-            model, additions["scaling"] = scale_model(
+            model, scaling = scale_model(
                 job.model, plan.names, first.sums.parts, plan.reported, settings.force_scale
             )
             job = replace(job, model=model)
         sweep = Sweep(job, progress)
         tables = _sweep(sweep, settings, client, writer, plan.single_part_links)
-        if job.scenario is not None:
-            additions["scenario"] = Addition(*job.scenario.review(sweep.sums.edits))
-        if settings.uncertainty:
-            totals = sweep.sums.parts
-            additions["uncertainty"] = uncertainty_of(settings, job.model, plan.names, totals)
-
-        record = make_record(sweep, settings, plan.names, config, options)
-        record |= {"inputs": list(checksums), "single_part_links": plan.single_part_links}
-        record["warnings"] += copies_warnings(job.network, record["inputs"])
-        for key, addition in additions.items():
-            add_to_record(record, key, addition)
-        result = Result.in_memory(record, job.model, sweep.cells(), tables, sweep.sums.rejections)
+        run = make_record(sweep, settings, plan, config, options, list(checksums), scaling)
+        result = Result.in_memory(run, job.model, sweep.cells(), tables, sweep.sums.rejections)
         if writer is None or settings.output is None:
             return result
-        writer.finish(replace(result, read_links=links_reader(writer.draft, record)))
+        writer.finish(replace(result, read_links=links_reader(writer.draft, run)))
     return Result.of(stored_in(settings.output, result))
 
 

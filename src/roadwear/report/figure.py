@@ -35,7 +35,7 @@ def plot(data: ResultData, pollutant: str | None, layer: str | None, axes: "Axes
         raise missing_extra("Plotting", "plot") from None
 
     name = one_name(data, pollutant)
-    has_links = data.read_links is not None and data.record["links"]["used"] <= MOST_SHAPES
+    has_links = data.read_links is not None and data.run.links.used <= MOST_SHAPES
     layer = layer or ("links" if has_links else "grid")
     if layer not in ("links", "grid"):
         raise unknown("layer", layer, ["links", "grid"])
@@ -58,7 +58,7 @@ def _links(data: ResultData, name: Name) -> tuple[Any, Scale, str]:
     rows, per_km = ranking.top()
     if len(rows) == 0:
         raise InputError("No link has a length, so there is none to draw. Use layer='grid'.")
-    lines = mercator_lines(decode(rows["geometry"])[0], data.record["network_crs"])
+    lines = mercator_lines(decode(rows["geometry"])[0], data.run.network_crs)
     last = np.flatnonzero(~lines.joined)
     scale = amount_scale(*ranking.spread())
     level = np.digitize(per_km, scale.breaks)[lines.link[last]][::-1]  # the highest on top

@@ -1,6 +1,5 @@
 """The figures of a result, arranged as the page's tables show them."""
 
-import math
 from collections.abc import Iterable, Sequence
 from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
@@ -12,6 +11,7 @@ from roadwear.gridding.grid import Grid
 from roadwear.method.describe import citations
 from roadwear.names import Name, widest
 from roadwear.result.data import ResultData
+from roadwear.result.record import Run
 
 _ORIGINS = {
     "traffic_source": "Where the traffic came from",
@@ -53,9 +53,9 @@ def _lines(rows: Iterable[tuple[Any, Total]]) -> list[Line]:
     return [Line(key, known_sum(parts.values()), parts) for key, parts in sums.items()]
 
 
-def network_title(record: dict[str, Any]) -> str:
+def network_title(run: Run) -> str:
     """Name a run by its network's files, without the folders, which are nobody's business."""
-    stems = [file_name(path).rsplit(".", 1)[0] for path in record["settings"]["network"]]
+    stems = [file_name(path).rsplit(".", 1)[0] for path in run.settings.network]
     return ", ".join(stems[:3]) + " and more" * (len(stems) > 3) or "Road network"
 
 
@@ -74,35 +74,31 @@ def grid_words(grid: Grid) -> str:
 
 def summary_values(data: ResultData) -> dict[str, Any]:
     """Return what the page and the notebook's summary both show."""
-    record, totals = data.record, data.total_rows()
-    intervals = record.get("uncertainty", {}).get("rows", [])
+    run, totals = data.run, data.total_rows()
+    intervals = run.uncertainty.rows if run.uncertainty else []
     return {
-        "record": record,
-        "title": network_title(record),
+        "run": run,
+        "title": network_title(run),
         "grid": grid_words(data.grid_definition),
         "factors": SETS.get(data.model.factors.name, file_name(data.model.factors.name)),
         "sources": data.model.factors.sources,
         "totals": totals,
         "sizes": by_size(totals),
-        "intervals": {
-            row["name"]: (row["low"], row["high"])
-            for row in intervals
-            if row["low"] is not None and not math.isnan(row["low"])
-        },
-        "origins": {_ORIGINS[k]: notes for k, notes in record["sections"].items() if k in _ORIGINS},
-        "sections": {k: notes for k, notes in record["sections"].items() if k not in _ORIGINS},
+        "intervals": {row.name: (row.low, row.high) for row in intervals},
+        "origins": {_ORIGINS[k]: notes for k, notes in run.sections.items() if k in _ORIGINS},
+        "sections": {k: notes for k, notes in run.sections.items() if k not in _ORIGINS},
     }
 
 
 def page_values(data: ResultData, lead: Name) -> dict[str, Any]:
     """Return all figures of the page but those of the links."""
     values = summary_values(data)
-    balance = data.record["balance"]
+    balance = data.run.balance
     return values | {
         "lead_line": next(line for line in values["sizes"] if line.key[:2] == lead[:2]),
-        "lead_total": balance[str(lead)]["links"],
+        "lead_total": balance[str(lead)].links,
         "vehicles": by_vehicle(values["totals"], lead),
         "ledger": [(name, balance[str(name)]) for name in widest(data.names)],
         "references": citations(data.model.factors.rows),
-        "inputs": [entry | {"name": file_name(entry["path"])} for entry in data.record["inputs"]],
+        "inputs": [(file_name(entry.path), entry) for entry in data.run.inputs],
     }

@@ -19,7 +19,7 @@ USUAL_NAME = parse_name("PM10")
 
 def link_carriers(data: ResultData, rows: pa.RecordBatch) -> Floats:
     """Emit rows again (carrier × row), which gives the names that the table has no column for."""
-    km_per_vehicle = floats_of(rows["length_km"]) * data.record["days"]
+    km_per_vehicle = floats_of(rows["length_km"]) * data.run.days
     return data.model.carriers(emit(data.model, data.traffic_of(rows), km_per_vehicle))
 
 

@@ -77,21 +77,21 @@ class CheckedLinks:
 
 
 def _check(data: ResultData) -> None:
-    record, written = data.record, data.record.get("links_file")
+    run, written = data.run, data.run.links_file
     rows, parts, found = 0, np.zeros(len(data.model.parts)), 0
     cells = CellSum(data.grid_definition, len(data.model.carrier_sources))
     for sums in ordered_map(partial(_check_batch, data), data.link_tables(), None):
         rows, parts, found = rows + sums.rows, parts + sums.parts, found + sums.fingerprint
         if sums.cells is not None:
             cells.add(sums.cells)
-    due = written["rows"] if written else record["links"]["used"]
+    due = written.rows if written else run.links.used
     # Release 0.1.0 did not count the parts into which a scenario cut links.
     if rows != due and (written or not _has_cuts(data)):
         raise _ChangedError(f"it has {counted(rows, 'row')}, and the run wrote {due:,}")
-    if not _agree(parts, np.array(record["part_totals"])).all():
+    if not _agree(parts, np.array(run.part_totals)).all():
         raise _ChangedError("its traffic no longer gives the run's totals")
     if written:
-        is_moved = f"{found % MODULUS:016x}" != written["fingerprint"]
+        is_moved = f"{found % MODULUS:016x}" != written.fingerprint
     else:
         is_moved = _is_repeatable(data) and not _same_cells(cells.cells(), data.cells)
     if is_moved:
@@ -100,7 +100,7 @@ def _check(data: ResultData) -> None:
 
 def _check_batch(data: ResultData, table: pa.RecordBatch) -> _Sums:
     """Emit each row again, and hold what it stores against that."""
-    rows, model, days = _own_columns(data, table), data.model, data.record["days"]
+    rows, model, days = _own_columns(data, table), data.model, data.run.days
     try:
         traffic = data.traffic_of(rows)
         length_km = floats_of(rows["length_km"])
@@ -118,7 +118,7 @@ def _check_batch(data: ResultData, table: pa.RecordBatch) -> _Sums:
                 link = rows["link_id"][differs[0]]
                 raise _ChangedError(f"{column} of link {link} does not fit its other columns")
     lines, _ = decode(rows["geometry"])
-    cells = None if "links_file" in data.record else _gridded(data, rows, carriers)
+    cells = None if data.run.links_file else _gridded(data, rows, carriers)
     return _Sums(
         len(rows), parts.sum(axis=1), fingerprint(lines, floats_of(rows["vehicle_km"])), cells
     )
@@ -126,8 +126,8 @@ def _check_batch(data: ResultData, table: pa.RecordBatch) -> _Sums:
 
 def _own_columns(data: ResultData, rows: pa.RecordBatch) -> pa.RecordBatch:
     """Leave out what the user added, and give the rest the types that the run gave them."""
-    written = data.record.get("links_file")
-    needed = written["columns"] if written else _ALWAYS_THERE
+    written = data.run.links_file
+    needed = written.columns if written else _ALWAYS_THERE
     if absent := [name for name in needed if name not in rows.schema.names]:
         raise _ChangedError(f"it lacks the column {listing(absent, 5)}")
     columns = {}
@@ -158,7 +158,7 @@ def _as_written(name: str, column: pa.Array) -> pa.Array:
 def _may_be_of_0_1_0(data: ResultData, name: str, column: pa.Array) -> bool:
     """That release did not list its columns."""
     if name == "part":
-        return "scenario" in data.record
+        return data.run.scenario is not None
     is_traffic = name.startswith(_TRAFFIC_STARTS) and pa.types.is_floating(column.type)
     return is_traffic or name in CONDITIONS or name in map(str, data.link_names)
 
@@ -166,12 +166,12 @@ def _may_be_of_0_1_0(data: ResultData, name: str, column: pa.Array) -> bool:
 def _gridded(data: ResultData, rows: pa.RecordBatch, carriers: Floats) -> Cells:
     """Without a fingerprint, a link shows that it was moved by its length and by its cells."""
     findings = Findings()
-    track, _ = read_geometry(rows["geometry"], data.record["network_crs"], findings)
+    track, _ = read_geometry(rows["geometry"], data.run.network_crs, findings)
     if findings.faults:
         raise _ChangedError(f"a link's geometry {next(iter(findings.faults)).reason}")
     drawn_m = link_lengths_m(track)
-    settings = data.record["settings"]
-    if "length_km" not in map(plain, (*settings["columns"], *settings["defaults"])):
+    settings = data.run.settings
+    if "length_km" not in map(plain, (*settings.columns, *settings.defaults)):
         slack = 1e-6 if _is_repeatable(data) and not _has_cuts(data) else 1e-3
         same = np.isclose(drawn_m, 1000 * floats_of(rows["length_km"]), rtol=slack, atol=1e-3)
         if not same.all():
@@ -181,9 +181,7 @@ def _gridded(data: ResultData, rows: pa.RecordBatch, carriers: Floats) -> Cells:
 
 def _is_repeatable(data: ResultData) -> bool:
     """Say whether all machines grid alike. A shift of datum varies with the files that PROJ has."""
-    shapes = (
-        crs_of(crs).ellipsoid for crs in (data.record["network_crs"], data.grid_definition.crs)
-    )
+    shapes = (crs_of(crs).ellipsoid for crs in (data.run.network_crs, data.grid_definition.crs))
     return all(
         each and each.semi_major_metre in (EQUATORIAL_RADIUS_M, each.semi_minor_metre)
         for each in shapes
@@ -191,7 +189,7 @@ def _is_repeatable(data: ResultData) -> bool:
 
 
 def _has_cuts(data: ResultData) -> bool:
-    return bool(data.record.get("scenario", {}).get("links_cut"))
+    return bool(data.run.scenario and data.run.scenario.links_cut)
 
 
 def _same_cells(first: Cells, second: Cells) -> bool:

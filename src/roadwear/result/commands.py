@@ -6,29 +6,22 @@ from pathlib import Path
 from typing import Any
 
 from roadwear.errors import flag_of
+from roadwear.result.record import Run
 
 _FILE_OPTIONS = ("config", "join", "scale_to", "scenario", "factors", "fleet", "grid")
 
 
-def run_command(record: Mapping[str, Any], folder: Path | None, **changes: Any) -> str:
+def run_command(run: Run, folder: Path | None, **changes: Any) -> str:
     """Return the run's own command with some options changed. None removes an option.
 
     It replaces the result where that is now, in `folder`, and never where it was first written.
-
-    >>> options = {"network": ["my roads.gpkg"], "year": 2020, "output": "first"}
-    >>> record = {"config": None, "options": options, "settings": options, "inputs": []}
-    >>> run_command(record, Path("renamed"), grid="emep")
-    "roadwear run 'my roads.gpkg' --year 2020 --output renamed --grid emep --overwrite"
-    >>> record |= {"config": "city.toml", "options": {"periods": {"night": [22, 6]}}}
-    >>> run_command(record, None)
-    'roadwear run --config city.toml --period night=22-6 --output NEW_FOLDER'
     """
-    options = {"config": record["config"], **record["options"], "output": folder or "NEW_FOLDER"}
-    inputs = [Path(entry["path"]) for entry in record["inputs"]]
+    options = {"config": run.config, **run.options, "output": folder or "NEW_FOLDER"}
+    inputs = [Path(entry.path) for entry in run.inputs]
     options |= {key: _from_here(options[key], inputs) for key in _FILE_OPTIONS if options.get(key)}
     folders = list(dict.fromkeys(parent for path in inputs for parent in path.parents))
     network = [_from_here(path, inputs + folders) for path in options.pop("network", [])]
-    words = ["roadwear", "run", *(network if record["settings"]["network"] else ["NETWORK"])]
+    words = ["roadwear", "run", *(network if run.settings.network else ["NETWORK"])]
     for key, value in (options | changes | {"overwrite": folder is not None}).items():
         flag = flag_of(key)
         if isinstance(value, Mapping):

@@ -24,6 +24,7 @@ from roadwear.network.fields import LABEL_FIELDS
 from roadwear.network.findings import Rejection
 from roadwear.network.links import Links
 from roadwear.result.commands import run_command
+from roadwear.result.record import Run
 from roadwear.result.views import view
 from roadwear.tables.arrow import floats_of
 from roadwear.text import listing
@@ -39,9 +40,9 @@ _LABELS = ("link_id", "part", *LABEL_FIELDS, "width_m")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ResultData:
-    """A run's record (the content of `run.json`), model, cells and links."""
+    """A run's record, model, cells and links."""
 
-    record: dict[str, Any]
+    run: Run
     model: Model
     # No closures here, so that a result can be pickled and pass between processes.
     load_cells: Callable[[], Cells]
@@ -49,10 +50,15 @@ class ResultData:
     folder: Path | None = None
     rejections: Sequence[Rejection] = ()  # only in the process that ran; else see rejected.csv
 
+    @cached_property
+    def record(self) -> dict[str, Any]:
+        """The content of `run.json`."""
+        return self.run.to_json()
+
     @view
     def links(self) -> "gpd.GeoDataFrame":
         """Each link with the fields as used and its emissions in kg a year."""
-        return as_frame(self.link_tables(with_added=True), self.record["network_crs"])
+        return as_frame(self.link_tables(with_added=True), self.run.network_crs)
 
     @view
     def grid(self) -> "xr.Dataset":
@@ -71,17 +77,17 @@ class ResultData:
     @cached_property
     def names(self) -> tuple[Name, ...]:
         """The names that are on the grid."""
-        return tuple(map(parse_name, self.record["balance"]))
+        return tuple(map(parse_name, self.run.balance))
 
     @cached_property
     def link_names(self) -> tuple[Name, ...]:
         """The names that are columns of the links."""
-        return select_names(self.model, self.record["settings"]["pollutants"]).link_names
+        return select_names(self.model, self.run.settings.pollutants).link_names
 
     @cached_property
     def grid_definition(self) -> Grid:
         """The grid, with the extent of the output as its window."""
-        return Grid.from_record(self.record["grid"])
+        return Grid.from_record(self.run.grid)
 
     @cached_property
     def cells(self) -> Cells:
@@ -91,19 +97,19 @@ class ResultData:
     @property
     def files(self) -> list[Path]:
         """The result's own files and its inputs, which no export may replace."""
-        own = [self.folder / name for name in self.record["files"]] if self.folder else []
-        return own + [Path(entry["path"]) for entry in self.record["inputs"]]
+        own = [self.folder / name for name in self.run.files] if self.folder else []
+        return own + [Path(entry.path) for entry in self.run.inputs]
 
     @property
     def has_mass_outside(self) -> bool:
         """Whether some of the mass lies beyond the grid's extent."""
-        return any(entry["outside"] for entry in self.record["balance"].values())
+        return any(entry.outside for entry in self.run.balance.values())
 
     def total_rows(self) -> list[Total]:
         """Return the rows of `totals.csv`."""
-        by_class = self.record["vehicle_km_by_class"]
+        by_class = self.run.vehicle_km_by_class
         classes = [name for name, km in by_class.items() if km] or self.model.fleet.class_shares
-        return totals_table(self.model, self.names, np.array(self.record["part_totals"]), classes)
+        return totals_table(self.model, self.names, np.array(self.run.part_totals), classes)
 
     def select(self, requests: Sequence[str] | None) -> tuple[Name, ...]:
         """Return the names that pollutant requests stand for; by default, all."""
@@ -115,7 +121,7 @@ class ResultData:
             present = [name for name in wanted if name in self.names]
             is_loose = request.lower() in GROUPS or request in SPECIES
             if not present or (wanted[0] not in present and not is_loose):
-                pollutants = ",".join([*self.record["settings"]["pollutants"], request])
+                pollutants = ",".join([*self.run.settings.pollutants, request])
                 sums = listing(name for name in self.names if not name.source) or "single sources"
                 raise InputError(
                     f"The result has no {request}; it has {sums}. "
@@ -126,7 +132,7 @@ class ResultData:
 
     def run_command(self, **changes: Any) -> str:
         """Return the command that makes this result again, with some options changed."""
-        return run_command(self.record, self.folder, **changes)
+        return run_command(self.run, self.folder, **changes)
 
     def link_tables(self, with_added: bool = False) -> Iterable[pa.RecordBatch]:
         """Return the links in batches, with geometry as WKB. Those of a folder are checked first.
@@ -146,7 +152,7 @@ class ResultData:
             labels = {name: rows[name] for name in _LABELS if name in rows.schema.names}
             lines, wkb = decode(rows["geometry"])
             track, length_km = (
-                locate(lines, self.record["network_crs"]),
+                locate(lines, self.run.network_crs),
                 floats_of(rows["length_km"]),
             )
             yield Links(labels, wkb, track, link_lengths_m(track), length_km, self.traffic_of(rows))
@@ -160,7 +166,7 @@ class ResultData:
             for name, column in zip(rows.schema.names, rows.columns, strict=True)
             if pa.types.is_floating(column.type) or name == "traffic_situation"
         }
-        return Traffic.from_columns(columns, tuple(self.record["periods"]) or WHOLE_DAY)
+        return Traffic.from_columns(columns, tuple(self.run.periods) or WHOLE_DAY)
 
     def fields(self, names: Iterable[Name] | None = None) -> dict[str, Field]:
         """Return the weights and the CF attributes of names; by default, of all."""
@@ -182,7 +188,7 @@ class ResultData:
         return file_attributes("Emissions from tyre, brake and road-surface wear") | {
             "factor_set": self.model.factors.name,
             "grid": self.grid_definition.name,
-            "comment": f"A year is {self.record['days']} days. NFR 1A3bvi and 1A3bvii.",
+            "comment": f"A year is {self.run.days} days. NFR 1A3bvi and 1A3bvii.",
         }
 
 

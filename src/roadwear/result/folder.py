@@ -5,7 +5,7 @@ import math
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import replace
+from dataclasses import astuple, fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -29,11 +29,10 @@ from roadwear.network.findings import Rejection
 from roadwear.result.checked_links import CheckedLinks
 from roadwear.result.commands import run_command
 from roadwear.result.data import LinkReader, ResultData
+from roadwear.result.record import FORMAT_VERSION, Interval, Run, Stamp
 from roadwear.tables.arrow import floats_of, to_arrow
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
-from roadwear.text import listing
 
-FORMAT_VERSION = 1
 LINKS_LAYER = "links"
 ALWAYS_WRITTEN = ("grid.nc", "totals.csv", "run.json", "model.json", "cells.parquet")
 _SOMETIMES_WRITTEN = (
@@ -43,14 +42,9 @@ _SOMETIMES_WRITTEN = (
     "uncertainty.csv",
     "report.html",
 )
-_ALWAYS_RECORDED = (
-    *("run_id", "created", "settings", "config", "options", "files", "inputs", "links", "days"),
-    *("length_km", "vehicle_km", "vehicle_km_by_class", "assumptions", "warnings", "sections"),
-    *("remarks", "balance", "part_totals", "periods", "network_crs", "grid", "single_part_links"),
-)
 # What JSON or a table of the wrong shape raises.
 _MISFITS = (LookupError, TypeError, ValueError, AttributeError)
-INTERVAL_COLUMNS = ("name", "central", "low", "high", "unit")
+INTERVAL_COLUMNS = tuple(each.name for each in fields(Interval))
 _CELLS_IN_A_ROW_GROUP = 500_000
 
 
@@ -58,7 +52,7 @@ def new_result_folder(
     path: Path, overwrite: bool, inputs: Iterable[StrPath]
 ) -> AbstractContextManager[Path]:
     """Return a draft folder to fill, if `path` is free or holds a result that may be replaced."""
-    if is_someone_elses(path, has_record=_stored_record(path) is not None):
+    if is_someone_elses(path, has_record=Stamp.of(_stored_json(path)) is not None):
         raise InputError(
             f"{path} holds files but is not a roadwear result, so it is never replaced. "
             "Choose another output folder."
@@ -86,65 +80,65 @@ def _write_rejected(path: Path, rejections: Sequence[Rejection]) -> None:
 
 def write_core(folder: Path, data: ResultData) -> None:
     """Write all files but the links and the report."""
-    grid, workers = data.grid_definition, data.record["settings"]["workers"]
+    grid, workers = data.grid_definition, data.run.settings.workers
     write_netcdf(folder / "grid.nc", grid, data.cells, data.fields(), data.attributes(), workers)
     _write_cells(folder / "cells.parquet", data.cells)
     write_csv(folder / "totals.csv", Total._fields, data.total_rows(), nan=NOT_ESTIMATED)
-    if "rejected.csv" in data.record["files"]:
+    if "rejected.csv" in data.run.files:
         _write_rejected(folder / "rejected.csv", data.rejections)
-    if "uncertainty" in data.record:
-        rows = [
-            [row[key] for key in INTERVAL_COLUMNS] for row in data.record["uncertainty"]["rows"]
-        ]
-        write_csv(folder / "uncertainty.csv", INTERVAL_COLUMNS, rows, nan=NOT_ESTIMATED)
+    if data.run.uncertainty:
+        write_csv(
+            folder / "uncertainty.csv", INTERVAL_COLUMNS, map(astuple, data.run.uncertainty.rows)
+        )
     _write_json(folder / "model.json", data.model.to_record())
-    _write_json(folder / "run.json", data.record)
+    _write_json(folder / "run.json", data.run.to_json())
 
 
 def read_folder(folder: StrPath) -> ResultData:
     """Open a result. Its cells and links are read when they are first needed."""
     folder = user_path(folder)
-    record = _stored_record(folder)
-    if record is None:
+    content = _stored_json(folder)
+    if (stamp := Stamp.of(content)) is None:
         raise InputError(
             f"{folder} is not a roadwear result: it has no readable run.json. "
             "Give the folder that `roadwear run` wrote."
         )
-    if not isinstance(record["format_version"], int):
+    if not isinstance(stamp.format_version, int):
         raise _damaged(folder / "run.json", "format_version is not a whole number")
-    if record["format_version"] > FORMAT_VERSION:
+    if stamp.format_version > FORMAT_VERSION:
         raise InputError(
-            f"{folder} has format version {record['format_version']}, from roadwear "
-            f"{record['roadwear_version']}; this release reads up to {FORMAT_VERSION}. "
+            f"{folder} has format version {stamp.format_version}, from roadwear "
+            f"{stamp.roadwear_version}; this release reads up to {FORMAT_VERSION}. "
             "Upgrade roadwear."
         )
-    if missing := [key for key in _ALWAYS_RECORDED if key not in record]:
-        raise _damaged(folder / "run.json", f"it lacks {listing(missing)}")
     folder = folder.resolve()
     try:
-        run_command(record, folder), Grid.from_record(record["grid"]), record["settings"]["links"]
+        run = Run.from_json(content)
+        Grid.from_record(run.grid)
+        if not run.balance:
+            raise KeyError("balance")
     except _MISFITS as error:
-        raise _damaged(folder / "run.json", f"at {error}") from None
-    with _reading(folder / "model.json", record) as path:
+        raise _damaged(folder / "run.json", _cause(error)) from None
+    with _reading(folder / "model.json", run) as path:
         model = Model.from_record(json.loads(path.read_text("utf-8-sig")))
-        carriers = model.carriers(np.array(record["part_totals"]))
-        _require_ledger(record, model, carriers, "links")
-    data = ResultData(record, model, partial(_read_cells, folder, record, model), None)
+        carriers = model.carriers(np.array(run.part_totals))
+        _require_ledger(run, model, carriers, "links")
+    data = ResultData(run, model, partial(_read_cells, folder, run, model), None)
     return stored_in(folder, data)
 
 
 def stored_in(folder: Path, data: ResultData) -> ResultData:
     """Return a result whose links are in `folder`, where people may edit them."""
     folder = folder.resolve()
-    stored = replace(data, read_links=links_reader(folder, data.record), folder=folder)
+    stored = replace(data, read_links=links_reader(folder, data.run), folder=folder)
     if stored.read_links is None:
         return stored
-    return replace(stored, read_links=CheckedLinks(stored, _links_file(folder, data.record)))
+    return replace(stored, read_links=CheckedLinks(stored, _links_file(folder, data.run)))
 
 
-def links_reader(folder: Path, record: dict[str, Any]) -> LinkReader | None:
+def links_reader(folder: Path, run: Run) -> LinkReader | None:
     """Return a reader of a folder's links file as it is, if it has one."""
-    return None if record["settings"]["links"] == "none" else partial(_read_links, folder, record)
+    return None if run.settings.links == "none" else partial(_read_links, folder, run)
 
 
 def copy_folder(data: ResultData, draft: Path) -> None:
@@ -153,41 +147,40 @@ def copy_folder(data: ResultData, draft: Path) -> None:
     data.load_cells()
     if data.read_links is not None:
         data.link_tables()
-    for name in data.record["files"]:
-        with _reading(data.folder / name, data.record) as path:
+    for name in data.run.files:
+        with _reading(data.folder / name, data.run) as path:
             is_folder = path.is_dir()
         (shutil.copytree if is_folder else shutil.copy2)(path, draft / name)
         if (log := beside(path, "-wal")).exists():  # what a GIS has not yet written into the file
             shutil.copyfile(log, draft / log.name)
 
 
-def _links_file(folder: Path, record: dict[str, Any]) -> Path:
-    return folder / f"links.{record['settings']['links']}"
+def _links_file(folder: Path, run: Run) -> Path:
+    return folder / f"links.{run.settings.links}"
 
 
-def _read_links(folder: Path, record: dict[str, Any], _: bool) -> Iterator[pa.RecordBatch]:
-    with _reading(_links_file(folder, record), record) as path:
+def _read_links(folder: Path, run: Run, _: bool) -> Iterator[pa.RecordBatch]:
+    with _reading(_links_file(folder, run), run) as path:
         yield from read_vectors(path, LINKS_LAYER)
 
 
-def _require_ledger(record: dict[str, Any], model: Model, carriers: Floats, column: str) -> None:
-    for name, entry in record["balance"].items():
+def _require_ledger(run: Run, model: Model, carriers: Floats, column: str) -> None:
+    for name, entry in run.balance.items():
         found = model.weights(parse_name(name)) @ carriers
-        if not math.isclose(found, entry[column], rel_tol=1e-9):
+        if not math.isclose(found, getattr(entry, column), rel_tol=1e-9):
             raise ValueError(f"it does not give the {name} that run.json has")
 
 
 @contextmanager
-def _reading(path: Path, record: dict[str, Any]) -> Iterator[Path]:
-    stored = _stored_record(path.parent)
-    if stored is not None and stored.get("run_id") != record["run_id"]:
+def _reading(path: Path, run: Run) -> Iterator[Path]:
+    stored = Stamp.of(_stored_json(path.parent))
+    if stored is not None and stored.run_id != run.run_id:
         raise InputError(f"{path.parent} was replaced by another run. Open the result again.")
     try:
         path.stat()
         yield path
     except (OSError, RuntimeError, pa.ArrowException, *_MISFITS) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).splitlines()[0]
-        raise _damaged(path, cause, f": {run_command(record, path.parent)}") from None
+        raise _damaged(path, _cause(error), f": {run_command(run, path.parent)}") from None
 
 
 def _damaged(path: Path, cause: str, command: str = ".") -> InputError:
@@ -195,13 +188,15 @@ def _damaged(path: Path, cause: str, command: str = ".") -> InputError:
     return InputError(f"{path} is missing or damaged ({cause}). {remedy}")
 
 
-def _stored_record(folder: Path) -> dict[str, Any] | None:
+def _cause(error: Exception) -> str:
+    return f"it lacks {error}" if isinstance(error, KeyError) else str(error).splitlines()[0]
+
+
+def _stored_json(folder: Path) -> Any:
     try:
-        record = json.loads((folder / "run.json").read_text("utf-8-sig"))
+        return json.loads((folder / "run.json").read_text("utf-8-sig"))
     except (OSError, ValueError):
         return None
-    is_ours = isinstance(record, dict) and {"format_version", "roadwear_version"} <= record.keys()
-    return record if is_ours else None
 
 
 def _write_cells(path: Path, cells: Cells) -> None:
@@ -212,15 +207,15 @@ def _write_cells(path: Path, cells: Cells) -> None:
     pq.write_table(table, library_path(path), _CELLS_IN_A_ROW_GROUP, use_dictionary=False)
 
 
-def _read_cells(folder: Path, record: dict[str, Any], model: Model) -> Cells:
-    with _reading(folder / "cells.parquet", record) as path:
+def _read_cells(folder: Path, run: Run, model: Model) -> Cells:
+    with _reading(folder / "cells.parquet", run) as path:
         with pq.ParquetFile(library_path(path)) as file:
             table = file.read()
         names = ["column", "row", *(f"carrier_{n}" for n in range(len(model.carrier_sources)))]
         column, row, *carriers = (floats_of(table[name].combine_chunks()) for name in names)
         cells = Cells(cell_keys(column.astype(np.int64), row.astype(np.int64)), np.array(carriers))
-        _require_ledger(record, model, cells.values.sum(axis=1), "gridded")
-        in_window = Grid.from_record(record["grid"]).window.holds(cells.keys)
+        _require_ledger(run, model, cells.values.sum(axis=1), "gridded")
+        in_window = Grid.from_record(run.grid).window.holds(cells.keys)
         if not in_window.all() or (np.diff(cells.keys) <= 0).any():
             raise ValueError("its cells are out of order, or not on the grid")
     return cells

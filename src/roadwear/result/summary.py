@@ -10,30 +10,30 @@ _MOST_ROWS = 15
 
 def summary_text(data: ResultData) -> str:
     """Return the links, totals, mass outside the grid and assumptions of a result."""
-    record, grid = data.record, data.grid_definition
-    links = record["links"]
-    left_out = f" ({links['rejected']:,} more left out)" if links["rejected"] else ""
+    run, grid = data.run, data.grid_definition
+    links = run.links
+    left_out = f" ({links.rejected:,} more left out)" if links.rejected else ""
     lines = [
-        f"{counted(links['used'], 'link')}{left_out}, {figure(record['length_km'])} km, "
-        f"{figure(record['vehicle_km'])} vehicle-km in {record['days']} days",
+        f"{counted(links.used, 'link')}{left_out}, {figure(run.length_km)} km, "
+        f"{figure(run.vehicle_km)} vehicle-km in {run.days} days",
         f"Grid {grid.name}: {grid.window.columns:,} × {grid.window.rows:,} cells in "
         f"{crs_label(grid.crs)}. Factors: {data.model.factors.name}.",
         "",
         *_totals(data),
     ]
-    lines += sections(record["sections"] | {"Assumed": record["assumptions"]})
+    lines += sections(run.sections | {"Assumed": run.assumptions})
     if data.folder:
-        lines += ["", f"In {data.folder}: {listing(record['files'])}"]
+        lines += ["", f"In {data.folder}: {listing(run.files)}"]
     return "\n".join(lines)
 
 
 def _totals(data: ResultData) -> list[str]:
-    balance = data.record["balance"]
+    balance = data.run.balance
     sources = [s for s in data.model.factors.sources if any(n.source == s for n in data.names)]
 
-    def cell(name: Name, key: str = "links") -> str:
+    def cell(name: Name) -> str:
         if str(name) in balance:
-            return figure(balance[str(name)][key])
+            return figure(balance[str(name)].links)
         return "" if data.model.sources_of(name) else "NE"
 
     sums = sums_of(data.names)
@@ -41,6 +41,6 @@ def _totals(data: ResultData) -> list[str]:
     for name in sums[:_MOST_ROWS]:
         parts = [name._replace(source=source) for source in sources]
         shown = [name] if str(name) in balance else [p for p in parts if str(p) in balance]
-        outside = sum(balance[str(each)]["outside"] for each in shown)
+        outside = sum(balance[str(each)].outside for each in shown)
         rows.append([name.row_label, cell(name), *map(cell, parts), figure(outside)])
     return totals_lines(rows, len(sums) - _MOST_ROWS, "totals.csv")

@@ -7,7 +7,6 @@ sizes are scaled, and not the sizes, which keeps PM2.5 ≤ PM10 ≤ TSP for ever
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from roadwear.arrays import Bools, Floats
 from roadwear.emissions.model import Model
 from roadwear.errors import InputError
 from roadwear.names import JOINT_SOURCE, MASS, NUMBER, SIZES, SOURCES_OF_CODE, WORN, Name
-from roadwear.result.additions import Addition
+from roadwear.result.record import Addition, Ratio, Scaling
 from roadwear.scaling.reported import Reported
 from roadwear.text import figure, listing
 
@@ -28,7 +27,7 @@ Matrix = dict[tuple[str, str], Floats]
 
 def scale_model(
     model: Model, names: Iterable[Name], part_totals: Floats, reported: Reported, force: bool
-) -> tuple[Model, Addition]:
+) -> tuple[Model, Addition[Scaling]]:
     """Return the model under which `part_totals` give the reported totals, and the ratios."""
     amounts = model.carriers(part_totals)
     matrix = {pair: row.copy() for pair, row in model.multipliers.items()}
@@ -64,9 +63,8 @@ def scale_model(
     wear = [source for sources in SOURCES_OF_CODE.values() for source in sources]
     if others := [source for source in model.factors.sources if source not in wear]:
         notes.append(f"Not scaled, as neither code covers them: {listing(others)}.")
-    record: dict[str, Any] = {"source": reported.label, "year": reported.year, "ratios": rows}
-    record["vehicle_km"] = reported.vehicle_km
-    return replace(model, multipliers=matrix), Addition(record, notes + reported.notes, warnings)
+    entry = Scaling(reported.label, reported.year, rows, reported.vehicle_km)
+    return replace(model, multipliers=matrix), Addition(entry, notes + reported.notes, warnings)
 
 
 def _figures(
@@ -276,8 +274,5 @@ def _describe(
     return [f"{label}, {text}: {items}." for text, items in lists.items() if items]
 
 
-def _row(
-    code: str, name: Name, computed: float, target: float | None, ratio: float
-) -> dict[str, Any]:
-    values = {"computed": computed, "reported": target, "ratio": ratio, "unit": name.unit}
-    return {"nfr": code, "name": str(name), **values}
+def _row(code: str, name: Name, computed: float, target: float | None, ratio: float) -> Ratio:
+    return Ratio(code, str(name), computed, target, ratio, name.unit)

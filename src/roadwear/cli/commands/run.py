@@ -49,4 +49,4 @@ def command(network: tuple[str, ...], config: str | None, **options: Any) -> Non
     with progress_bar("links") as progress:
         result = execute(network or None, config, options, progress)
     click.echo(summary_text(result))
-    warn(result.record["warnings"])
+    warn(result.run.warnings)

@@ -26,7 +26,7 @@ _KG_PER_MG = 1000
 
 def write(result: ResultData, settings: ExportSettings) -> Receipt:
     """Write one line for each country, pollutant and occupied cell, in Mg a year."""
-    grid, year = result.grid_definition, result.record["settings"]["year"]
+    grid, year = result.grid_definition, result.run.settings.year
     needs = links_need(result) if settings.countries else {}
     if not _is_on_emep_grid(grid):
         needs |= emep_grid_need(result, "the EMEP grid of 0.1°")

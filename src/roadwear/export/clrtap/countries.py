@@ -93,7 +93,7 @@ def links_by_country(
     total, contested_kg, is_placed = np.zeros(len(pm10)), 0.0, False
     for whole in result.link_batches():
         links, country, contested = _in_countries(whole, zones, country_of_zone, len(names))
-        parts = emit(model, links.traffic, links.length_km * result.record["days"])
+        parts = emit(model, links.traffic, links.length_km * result.run.days)
         total += model.carriers(parts.sum(axis=1))
         contested_kg += float(pm10 @ model.carriers(parts[:, contested].sum(axis=1)))
         for number, chosen, own in grouped(links, country):

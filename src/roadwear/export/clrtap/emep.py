@@ -46,7 +46,7 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
             | {"projection": "lon lat", "periodicity": "yearly", "SECTORS_NAME": "GNFR_CAMS"}
         )
         dimensions = ("time", *add_grid(dataset, grid))
-        _add_time(dataset, result.record["settings"]["year"])
+        _add_time(dataset, result.run.settings.year)
         for country, cells in by_country.items():
             for name, species in _SPECIES.items():
                 label = species if country == NO_COUNTRY else f"{species}_{country}"

@@ -23,23 +23,23 @@ Rows = list[list[object]]
 
 def write(result: ResultData, settings: ExportSettings) -> Receipt:
     """Write the table that `inventory --nfr` writes; with `countries`, under a first column."""
-    record, model, year = result.record, result.model, result.record["settings"]["year"]
-    part_totals = np.array(record["part_totals"])
+    run, model, year = result.run, result.model, result.run.settings.year
+    part_totals = np.array(run.part_totals)
     carriers = model.carriers(part_totals)
     receipt = Receipt(settings.output, {}, left_out_note(model))
-    if scaled := _scaled(result, settings):
+    if (scaled := _scaled(result, settings)) and run.scaling:
         has_mileage = not any(math.isnan(each.vehicle_km) for each in scaled.values())
         receipt.notes.append(
-            f"The emissions of {' and '.join(scaled)} are scaled to {record['scaling']['source']}, "
+            f"The emissions of {' and '.join(scaled)} are scaled to {run.scaling.source}, "
             "so the network's mileage does not go with them. "
             + ("The reported one is given." if has_mileage else "Without a reported one it is NE.")
         )
     inputs = [*result.files, *filter(None, [settings.countries])]
     with new_csv(settings.output, settings.overwrite, inputs) as draft:
         if settings.countries is None:
-            rows = nfr_rows(model, part_totals, record["vehicle_km"], year, scaled)
+            rows = nfr_rows(model, part_totals, run.vehicle_km, year, scaled)
             write_csv(draft, HEADER, rows)
-            whole = {name: entry["links"] for name, entry in record["balance"].items()}
+            whole = {name: entry.links for name, entry in run.balance.items()}
             receipt.idle |= IDLE_WITHOUT_COUNTRIES
             if result.has_mass_outside:
                 receipt.notes.append("The rows hold all links, also those outside the grid.")
@@ -58,25 +58,26 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
 
 def _scaled(result: ResultData, settings: ExportSettings) -> dict[str, Scaled]:
     """Return the codes that were scaled. The reported mileage is of all roads, before measures."""
-    scaling = result.record.get("scaling", {})
-    is_as_reported = settings.countries is None and "scenario" not in result.record
-    vehicle_km = scaling.get("vehicle_km", {}) if is_as_reported else {}
-    codes = (row["nfr"] for row in scaling.get("ratios", []) if row["reported"] is not None)
-    return {code: Scaled(scaling["source"], vehicle_km.get(code, math.nan)) for code in codes}
+    if (scaling := result.run.scaling) is None:
+        return {}
+    is_as_reported = settings.countries is None and result.run.scenario is None
+    vehicle_km = scaling.vehicle_km if is_as_reported else {}
+    codes = (row.nfr for row in scaling.ratios if row.reported is not None)
+    return {code: Scaled(scaling.source, vehicle_km.get(code, math.nan)) for code in codes}
 
 
 def _by_country(result: ResultData, settings: ExportSettings, receipt: Receipt) -> Rows:
     """Return the two rows of each country, each with the country's code in front."""
-    record, model = result.record, result.model
+    run, model = result.run, result.model
     totals: dict[str, Floats] = defaultdict(lambda: np.zeros(len(model.parts)))
     vehicle_km: dict[str, float] = defaultdict(float)
     for code, links, parts in links_by_country(result, settings, receipt):
         totals[code] += parts.sum(axis=1)
-        vehicle_km[code] += float(links.traffic.aadt @ links.length_km) * record["days"]
+        vehicle_km[code] += float(links.traffic.aadt @ links.length_km) * run.days
     receipt.notes.append(f"There are two rows for each of {listing(sorted(totals))}.")
     if NO_COUNTRY in totals:
         receipt.warnings.append(f"Roads in no polygon have the country {NO_COUNTRY}.")
-    year, scaled = record["settings"]["year"], _scaled(result, settings)
+    year, scaled = run.settings.year, _scaled(result, settings)
     return [
         [code, *row]
         for code in sorted(totals)

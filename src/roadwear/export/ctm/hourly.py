@@ -82,8 +82,8 @@ def _cropped_warnings(result: ResultData) -> list[str]:
         return []
     roads = grid.covering(result.cells.window()).bounds
     wanted = np.add(roads, _MARGIN_DEGREES * _OUTWARD)
-    is_named = result.record["settings"]["grid"].lower() in named_grids()
-    whole = resolve_grid(result.record["settings"]["grid"]).bounds if is_named else _GLOBE
+    is_named = result.run.settings.grid.lower() in named_grids()
+    whole = resolve_grid(result.run.settings.grid).bounds if is_named else _GLOBE
     wanted = np.minimum(wanted * _OUTWARD, whole * _OUTWARD)
     if (grid.bounds * _OUTWARD >= wanted - 1e-6).all():
         return []

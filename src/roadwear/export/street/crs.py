@@ -27,7 +27,7 @@ def model_crs(result: ResultData, settings: StreetSettings) -> str:
                 "Give a projected CRS in metres with --crs, such as the UTM zone."
             )
         return settings.crs
-    own: str = result.record["network_crs"]
+    own = result.run.network_crs
     lon, lat = _middle(result)
     if _is_metric(own):
         scale_error, turn_degrees = _distortion(own, lon, lat)
@@ -69,7 +69,7 @@ def _middle(result: ResultData) -> tuple[Floats, Floats]:
     for table in result.link_tables():
         lines, _ = decode(table["geometry"])
         last = ~lines.joined
-        lon, lat = to_lonlat(result.record["network_crs"], lines.x[last], lines.y[last])
+        lon, lat = to_lonlat(result.run.network_crs, lines.x[last], lines.y[last])
         direction += np.exp(1j * np.radians(lon)).sum()
         lat_sum, count = lat_sum + lat.sum(), count + len(lat)
     return np.array([np.angle(direction, deg=True)]), np.array([lat_sum / count])

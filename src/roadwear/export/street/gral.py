@@ -107,7 +107,7 @@ def _emitted(
 ) -> tuple[Floats, int, str]:
     """Return each source's kg, the number of hours that they are for, and words for those."""
     if timing is None:
-        return sources.kg_per_year, result.record["days"] * 24, "the annual mean"
+        return sources.kg_per_year, result.run.days * 24, "the annual mean"
     timeline, hours = timing.timeline, timing.timeline.hours
     sums = np.sum([timeline.factors(part).sum(axis=-1) for _, part in by_year(hours)], axis=0)
     weights = result.model.weights(sources.name)

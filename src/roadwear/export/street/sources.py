@@ -73,7 +73,7 @@ def line_sources(
     """Turn the links that emit inside the domain into segments."""
     name = _one_name(result, settings)
     crs = model_crs(result, settings)
-    model, days = result.model, result.record["days"]
+    model, days = result.model, result.run.days
     batches: list[Links] = []
     found: list[Segments] = []
     per_link = []
@@ -160,7 +160,7 @@ def sources_receipt(
 ) -> Receipt:
     """Return the receipt for sources that emit `written_kg` in a timing's hours, or in a year."""
     name, weights = str(sources.name), result.model.weights(sources.name)
-    total_kg = result.record["balance"][name]["links"]
+    total_kg = result.run.balance[name].links
     due_kg = total_kg - sources.outside_kg
     if timing:
         due_kg = timing.mass(weights, timing.timeline.hours)

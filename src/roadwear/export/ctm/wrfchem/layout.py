@@ -97,7 +97,7 @@ def domain_attributes(result: ResultData) -> dict[str, Any]:
     if stored is not None:
         sizes = (stored.get(f"{axis}_GRID_DIMENSION") for axis in ("SOUTH-NORTH", "WEST-EAST"))
         whole = tuple(n - 1 if n else m for n, m in zip(sizes, grid.shape, strict=True))
-    is_trimmed = whole != grid.shape and result.record["settings"]["extent"] in (None, "full")
+    is_trimmed = whole != grid.shape and result.run.settings.extent in (None, "full")
     if stored is not None and (grid.attributes["wrf_cropped"] or is_trimmed):
         # WRF-Chem would reset its own projection from the stale attributes.
         needs = {"grid": (f"a whole domain, and {grid.name} is cut from a larger one", "WRFINPUT")}

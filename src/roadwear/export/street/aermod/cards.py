@@ -107,7 +107,7 @@ def _write_sources(
     path: Path, result: ResultData, settings: ExportSettings, sources: Sources
 ) -> tuple[Floats, float]:
     """Write LOCATION and SRCPARAM. Return the rates as written, and their kg in the run's year."""
-    kg_per_rate = _kg_per_rate(sources, settings) * result.record["days"] * 24
+    kg_per_rate = _kg_per_rate(sources, settings) * result.run.days * 24
     rate = scientific(sources.kg_per_year / kg_per_rate)
     height, spread = map(metres, _release_m(sources, settings))
     start, end = ([*map(metres, xy.T)] for xy in (sources.segments.start, sources.segments.end))

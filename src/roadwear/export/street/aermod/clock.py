@@ -68,7 +68,7 @@ def met_timing(
         offset_h = _standard_offset_h(settings.timezone or "UTC", year)
     clock = MetClock(offset_h)
     is_too_short = needs_a_year and len(hours) < HOURS_OF_A_YEAR - 24
-    run_year = result.record["settings"]["year"]
+    run_year = result.run.settings.year
     whole = clock.covering(year_hours(year if is_too_short or run_year is None else run_year))
     start = hours.start if settings.start and not is_too_short else whole.start
     stop = hours.stop if settings.end and not is_too_short else whole.stop

@@ -1,4 +1,4 @@
-"""The record of a run, which is stored as `run.json`."""
+"""Describe a finished run: its ledger, what it assumed and what it warns of."""
 
 import hashlib
 import secrets
@@ -6,34 +6,46 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
 from roadwear.emissions.assumptions import assumptions
 from roadwear.engine.batch import Sums
 from roadwear.engine.ledger import balance, output_grid
 from roadwear.engine.sweep import Sweep
 from roadwear.files.outputs import entries_of
-from roadwear.files.paths import StrPath
 from roadwear.gridding.grid import check_values
-from roadwear.names import CLASSES, Name
+from roadwear.method.choosing import uncertainty_of
+from roadwear.names import CLASSES
 from roadwear.network.findings import Remark
 from roadwear.network.reading import Network
+from roadwear.pipeline.plan import Plan
 from roadwear.pipeline.settings import RunSettings
-from roadwear.result.folder import ALWAYS_WRITTEN, FORMAT_VERSION, is_result_file
+from roadwear.result.folder import ALWAYS_WRITTEN, is_result_file
+from roadwear.result.record import (
+    Addition,
+    AppliedScenario,
+    Balance,
+    InputFile,
+    LinkCounts,
+    LinksFile,
+    RemarkTally,
+    Run,
+    Scaling,
+    StoredSettings,
+)
 from roadwear.text import counted, listing, percent
 from roadwear.version import __version__
 
 
-def describe_input(path: Path) -> dict[str, Any]:
+def describe_input(path: Path) -> InputFile:
     """Return the size and checksum of an input file."""
     with path.open("rb") as file:
         checksum = hashlib.file_digest(file, "sha256").hexdigest()
-    return {"path": str(path.absolute()), "bytes": path.stat().st_size, "sha256": checksum}
+    return InputFile(str(path.absolute()), path.stat().st_size, checksum)
 
 
-def copies_warnings(network: Network, inputs: Sequence[Mapping[str, Any]]) -> list[str]:
+def _copies_warnings(network: Network, inputs: Sequence[InputFile]) -> list[str]:
     """Warn of network files that are copies of each other, as a second download is."""
-    checksums = {Path(entry["path"]): entry["sha256"] for entry in inputs}
+    checksums = {Path(entry.path): entry.sha256 for entry in inputs}
     labels = defaultdict(list)
     for source in network.sources:
         if source.files and source.count != 0:
@@ -48,12 +60,14 @@ def copies_warnings(network: Network, inputs: Sequence[Mapping[str, Any]]) -> li
 def make_record(
     sweep: Sweep,
     settings: RunSettings,
-    names: Sequence[Name],
-    config: StrPath | None,
-    options: Mapping[str, Any],
-) -> dict[str, Any]:
+    plan: Plan,
+    config: Path | None,
+    options: Mapping[str, object],
+    inputs: list[InputFile],
+    scaling: Addition[Scaling] | None,
+) -> Run:
     """Close the ledger of a finished pass and describe the run."""
-    job, sums = sweep.job, sweep.sums
+    job, sums, names = sweep.job, sweep.sums, plan.names
     assert job.grid is not None
     grid = output_grid(job.grid, sweep.cells(), job.network.label)
     check_values(grid, len(names))
@@ -67,38 +81,46 @@ def make_record(
         "rejected.csv": settings.skip_invalid,
         "uncertainty.csv": settings.uncertainty,
     }
-    return {
-        "format_version": FORMAT_VERSION,
-        "roadwear_version": __version__,
-        "run_id": secrets.token_hex(8),
-        "created": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}",
-        "settings": stored,
-        "config": None if config is None else str(config),
-        "options": {key: stored[key] for key, value in options.items() if value is not None},
-        "files": [*(name for name, wanted in optional_files.items() if wanted), *ALWAYS_WRITTEN],
-        "links": {"read": sums.read, "used": sums.used, "rejected": sums.read - sums.used},
-        "links_file": {
-            "rows": sums.rows,
-            "columns": list(sums.columns),
-            "fingerprint": f"{sums.fingerprint:016x}",
-        },
-        "length_km": sums.length_km,
-        "days": job.days,
-        "vehicle_km": sum(by_class.values()),
-        "vehicle_km_by_class": by_class,
-        "assumptions": _assumptions(sweep, settings, [name for name in CLASSES if by_class[name]]),
-        "warnings": _warnings(sweep, settings, ledger),
-        "sections": _origins(sums),
-        "remarks": [
-            {**remark._asdict(), "links": int(links), "vehicle_km": float(vehicle_km)}
+    scenario = uncertainty = None
+    if job.scenario is not None:
+        entry, notes, doubts = job.scenario.review(sums.edits)
+        scenario = Addition(AppliedScenario(**entry), notes, doubts)
+    if settings.uncertainty:
+        uncertainty = uncertainty_of(settings, job.model, names, sums.parts)
+    steps = {"Scaling": scaling, "Scenario": scenario, "Uncertainty": uncertainty}
+    warnings = _warnings(sweep, settings, ledger) + _copies_warnings(job.network, inputs)
+    return Run(
+        roadwear_version=__version__,
+        run_id=secrets.token_hex(8),
+        created=f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}",
+        settings=StoredSettings.of(stored),
+        config=None if config is None else str(config),
+        options={key: stored[key] for key, value in options.items() if value is not None},
+        files=[*(name for name, wanted in optional_files.items() if wanted), *ALWAYS_WRITTEN],
+        links=LinkCounts(sums.read, sums.used, sums.read - sums.used),
+        links_file=LinksFile(sums.rows, list(sums.columns), f"{sums.fingerprint:016x}"),
+        length_km=sums.length_km,
+        days=job.days,
+        vehicle_km=sum(by_class.values()),
+        vehicle_km_by_class=by_class,
+        assumptions=_assumptions(sweep, settings, [name for name in CLASSES if by_class[name]]),
+        warnings=warnings + [text for step in steps.values() if step for text in step.warnings],
+        sections=_origins(sums) | {key: list(step.notes) for key, step in steps.items() if step},
+        remarks=[
+            RemarkTally(*remark, int(links), float(vehicle_km))
             for remark, (links, vehicle_km) in sums.remarks.items()
         ],
-        "balance": ledger,
-        "part_totals": sums.parts.tolist(),
-        "periods": job.network.periods,
-        "network_crs": job.network.crs,
-        "grid": grid.to_record(),
-    }
+        balance=ledger,
+        part_totals=sums.parts.tolist(),
+        periods=job.network.periods,
+        network_crs=job.network.crs,
+        grid=grid.to_record(),
+        inputs=inputs,
+        single_part_links=plan.single_part_links,
+        scaling=scaling.entry if scaling else None,
+        scenario=scenario.entry if scenario else None,
+        uncertainty=uncertainty.entry if uncertainty else None,
+    )
 
 
 def _sentence(sums: Sums, remark: Remark) -> str:
@@ -126,9 +148,7 @@ def _assumptions(sweep: Sweep, settings: RunSettings, classes: list[str]) -> lis
     return notes + network.ignored_notes()
 
 
-def _warnings(
-    sweep: Sweep, settings: RunSettings, ledger: dict[str, dict[str, float]]
-) -> list[str]:
+def _warnings(sweep: Sweep, settings: RunSettings, ledger: dict[str, Balance]) -> list[str]:
     sums = sweep.sums
     notes = sweep.job.network.warnings + _of_kind(sums, "warning")
     if sums.used < sums.read:
@@ -137,8 +157,8 @@ def _warnings(
             "Their traffic is in no total; the result folder lists them in rejected.csv."
         )
     name, entry = next(iter(ledger.items()))
-    if entry["outside"]:
-        share = percent(entry["outside"] / entry["links"])
+    if entry.outside:
+        share = percent(entry.outside / entry.links)
         notes.append(
             f"Of {name}, {share} lies outside the grid. It is in the totals, not in cells."
         )

@@ -1,0 +1,224 @@
+"""The record of a run, which is stored as `run.json`. Its keys are spelt here and nowhere else."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, Generic, Literal, NamedTuple, Self, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+FORMAT_VERSION = 1
+T = TypeVar("T")
+
+
+class Addition(NamedTuple, Generic[T]):
+    """What an optional step gives: its entry in the record, sentences to show, and warnings."""
+
+    entry: T
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class StoredSettings:
+    """The settings that later commands ask about. `values` has all, by their config keys."""
+
+    values: dict[str, Any]
+    network: list[str]
+    columns: dict[str, str]
+    defaults: dict[str, float | int | str]
+    hdv_speed_cap_kmh: float | None
+    pollutants: list[str]
+    grid: str
+    extent: str | list[float] | None
+    year: int | None
+    links: Literal["gpkg", "parquet", "none"]
+    report: bool
+    workers: int | None
+
+    @classmethod
+    def of(cls, values: dict[str, Any]) -> Self:
+        """Take them from a run's settings as JSON."""
+        return cls(values, *(values[each.name] for each in fields(cls)[1:]))
+
+
+@dataclass(frozen=True)
+class LinkCounts:
+    """The rows of the network."""
+
+    read: int
+    used: int
+    rejected: int
+
+
+@dataclass(frozen=True)
+class LinksFile:
+    """What the run wrote, so that a later command can tell whether the file is still the same."""
+
+    rows: int
+    columns: list[str]
+    fingerprint: str
+
+
+@dataclass(frozen=True)
+class RemarkTally:
+    """The links to which a default, a warning or an origin applies."""
+
+    kind: str
+    text: str
+    links: int
+    vehicle_km: float
+
+
+@dataclass(frozen=True)
+class Balance:
+    """One name's line of the mass ledger: links = gridded + outside."""
+
+    links: float
+    gridded: float
+    outside: float
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A file that the run read."""
+
+    path: str
+    bytes: int
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """How one name was scaled. Without a reported figure it followed another."""
+
+    nfr: str
+    name: str
+    computed: float
+    reported: float | None
+    ratio: float
+    unit: str
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """The totals that the run was scaled to, and the mileage that they state by NFR code."""
+
+    source: str
+    year: int | None
+    ratios: list[Ratio]
+    vehicle_km: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class AppliedScenario:
+    """A scenario's measures: the keys of each as written, its `text` and its `links_changed`."""
+
+    name: str
+    measures: list[dict[str, Any]]
+    links_cut: int
+
+    def as_written(self) -> Iterator[dict[str, Any]]:
+        """Yield the keys that the user gave each measure."""
+        for measure in self.measures:
+            yield {key: measure[key] for key in measure if key not in ("text", "links_changed")}
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A total with its 95 % interval, and one row of `uncertainty.csv`."""
+
+    name: str
+    central: float
+    low: float
+    high: float
+    unit: str
+
+
+@dataclass(frozen=True)
+class Driver:
+    """One error's share of the variance of a total."""
+
+    name: str
+    driver: str
+    share: float
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """The intervals of the totals, and how they were drawn."""
+
+    rows: list[Interval]
+    drivers: list[Driver]
+    left_out: list[str]
+    draws: int
+    seed: int
+    activity_error_percent: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """All that a result says about itself. An entry that is added later needs a default."""
+
+    format_version: int = FORMAT_VERSION
+    roadwear_version: str
+    run_id: str
+    created: str
+    settings: StoredSettings
+    config: str | None
+    options: dict[str, Any]  # the settings that were given beside the config
+    files: list[str]
+    links: LinkCounts
+    links_file: LinksFile | None = None  # release 0.1.0 had none
+    length_km: float
+    days: int
+    vehicle_km: float
+    vehicle_km_by_class: dict[str, float]
+    assumptions: list[str]
+    warnings: list[str]
+    sections: dict[str, list[str]]  # more sentences, by heading
+    remarks: list[RemarkTally]
+    balance: dict[str, Balance]
+    part_totals: list[float]
+    periods: dict[str, tuple[int, int]]
+    network_crs: str
+    grid: dict[str, Any]  # see `RegularGrid.to_record`
+    inputs: list[InputFile]
+    single_part_links: bool
+    scaling: Scaling | None = None
+    scenario: AppliedScenario | None = None
+    uncertainty: Uncertainty | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        """Return plain values, without the optional entries that this run lacks."""
+        content = asdict(self)
+        content["settings"] = content["settings"]["values"]
+        absent = {each.name for each in fields(self) if each.default is None}
+        return {key: each for key, each in content.items() if each is not None or key not in absent}
+
+    @classmethod
+    def from_json(cls, content: Mapping[str, Any]) -> Self:
+        """Check what a `run.json` holds, and raise a ValueError that names the first fault."""
+        if isinstance(settings := content.get("settings"), dict):
+            content = {**content, "settings": {**settings, "values": settings}}
+        try:
+            return TypeAdapter(cls).validate_python(content)
+        except ValidationError as failure:
+            error = failure.errors()[0]
+        place = ".".join(map(str, error["loc"]))
+        raise ValueError(f"it lacks {place}" if error["type"] == "missing" else f"{place} is wrong")
+
+
+class Stamp(NamedTuple):
+    """What marks a `run.json` as ours, in every format version."""
+
+    format_version: object
+    roadwear_version: object
+    run_id: object
+
+    @classmethod
+    def of(cls, content: object) -> Self | None:
+        """Return the stamp of some JSON, if it has one."""
+        is_ours = isinstance(content, dict) and content.keys() >= set(cls._fields[:2])
+        return (
+            cls(*map(content.get, cls._fields)) if isinstance(content, dict) and is_ours else None
+        )
