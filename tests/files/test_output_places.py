@@ -125,3 +125,11 @@ def test_an_output_that_cannot_be_written_fails_before_the_work(command):
     assert done.exit_code == 2
     assert done.stderr.startswith(f"Error: {command.split()[-1]} "), done.stderr
     assert "cannot be written" in done.stderr or "is a file" in done.stderr
+
+
+def test_a_colleagues_result_in_a_sticky_folder_is_refused_before_the_work(monkeypatch):
+    rw.run("roads.gpkg", output="out", report=False)
+    Path("out").chmod(0o3777)
+    monkeypatch.setattr(os, "geteuid", lambda: 4321)
+    with pytest.raises(rw.InputError, match="it is another user's"):
+        rw.run(streets(1, aadt=-1), output="out", overwrite=True)

@@ -174,3 +174,7 @@ def test_a_polar_result_of_0_1_0_is_not_exported_to_the_wrong_cells(tmp_path):
     record.write_text(record.read_text().replace("+y_0=0.0", "+y_0=1541042.5"))
     with pytest.raises(rw.InputError, match=r"from the pole\. Run again"):
         rw.open_result(tmp_path / "out").export("cmaq", tmp_path / "wrong", **hour)
+    with pytest.warns(rw.RoadwearWarning, match="from the pole"):
+        rw.open_result(tmp_path / "out").export("csv", tmp_path / "cells.csv")
+    with pytest.raises(rw.InputError, match="from the pole"):
+        rw.compare(tmp_path / "out", rw.run(links([(-51.72, 64.18), (-51.7, 64.18)]), grid=path))

@@ -258,6 +258,7 @@ def test_small_values_under_a_name_that_says_percent(values, unit):
 def test_a_config_keeps_all_its_keys_in_another_folder(tmp_path, monkeypatch):
     stored = ROOT / "tests" / "compatibility" / "stored" / "1"
     monkeypatch.chdir(shutil.copytree(stored, tmp_path / "study"))
+    Path("study.toml").write_text(f'output = "new"\n{Path("study.toml").read_text()}')
     with Path("study.toml").open("a") as file:
         file.write('start = 2024-03-01\nholidays = "days.csv"\nadd_to = ["~/own", "own"]\n')
         file.write('profile = "mistyped"\n[prepare]\ncounts = "counts.csv"\n')
@@ -268,6 +269,7 @@ def test_a_config_keeps_all_its_keys_in_another_folder(tmp_path, monkeypatch):
         pd.testing.assert_frame_equal(result.totals, rw.open_result("result").totals, rtol=1e-9)
         assert result.grid.PM10.shape == (2, 3) and "uncertainty" in result.record
     written = tomllib.loads(Path("../new/run.toml").read_text())
+    assert written["output"] == "../study/new" and "output" not in found.options
     assert written["export"] == {
         "timezone": "Europe/Berlin",
         "start": date(2024, 3, 1),

@@ -131,8 +131,9 @@ def test_added_columns_labels_and_another_order_are_harmless(study, is_old):
     added = {"note": "ask", "Cu_PM10": 5.0, "part": "north", "kept_by": "city", "ref": 7}
     if is_old:
         as_of_0_1_0("result")
-    else:
-        added["bev_share"] = 0.5
+    edit(lambda frame: frame.assign(bev_share=0.5))
+    assert cli("hotspots", "result").exit_code == 0
+    shutil.copy("whole/links.gpkg", "result")
 
     def change(frame):
         frame = frame.assign(**added, name=["High Street", "B", "C"]).iloc[::-1, ::-1]
@@ -238,7 +239,7 @@ def test_reading_sorting_and_adding_in_a_notebook_draw_none(tmp_path):
     result = rw.run(streets(3, aadt=[1, 3, 2]))
     result.links["per_km"] = result.links.PM10 / result.links.length_km
     with warnings.catch_warnings(action="ignore"):  # pandas is retiring inplace
-        result.links.sort_values("per_km", inplace=True)
+        result.links.sort_values("per_km", inplace=True, ignore_index=True)
     result.grid["twice"] = 2 * result.grid.PM10.load()
     assert len(result.totals)
     with warnings.catch_warnings(action="error", category=rw.RoadwearWarning):
@@ -254,3 +255,20 @@ def test_the_command_spells_each_kind_of_option(tmp_path, monkeypatch):
         "Run again: roadwear run 'my roads.gpkg' --period day=6-22 --period night=22-6 "
         f"--pollutants TSP,PM10 --no-report --links parquet --output {Path.cwd()}/out --overwrite\n"
     )
+
+
+def test_running_again_on_other_input_replaces_nothing(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    streets(1).to_file("roads.geojson")
+    cli("run", "roads.geojson", "-o", "out", "--links", "none", "--no-report")
+    streets(1, aadt=20_000).to_file("roads.geojson")
+    assert pasted(cli("hotspots", "out").stderr).exit_code == 0
+    assert rw.open_result("out").record["settings"]["links"] == "none"
+    assert rw.open_result("out-2").links.aadt.tolist() == [20_000]
+
+
+@pytest.mark.parametrize("ids", [[1, 2, 3], ["ab", "ba", "ö"]])
+def test_ids_that_were_swapped_are_noticed(study, ids):
+    rw.run(streets(3, link_id=ids), output="result", overwrite=True, report=False)
+    edit(lambda frame: frame.assign(link_id=[ids[1], ids[0], ids[2]]))
+    assert "got another link_id" in cli("compare", "result", "result").stderr

@@ -109,6 +109,8 @@ def cell_changes(before: ResultData, after: ResultData, names: Sequence[Name]) -
     grid, other = before.grid_definition, after.grid_definition
     offset = other.offset_in(grid)
     if offset is None:
+        for text in before.misplacement() + after.misplacement():
+            raise InputError(text)
         raise InputError(
             f"The results are on different grids, so their cells cannot be subtracted: "
             f"{_described(grid)}, and {_described(other)}. Run both with the same --grid."

@@ -19,7 +19,7 @@ from roadwear.network.links import Links
 from roadwear.network.reading import Batch, Network, check_batch
 from roadwear.result.fingerprint import MODULUS, fingerprint
 from roadwear.scenario.editing import Scenario
-from roadwear.tables.arrow import floats_of, to_arrow
+from roadwear.tables.arrow import to_arrow
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ def compute_batch(job: Job, batch: Batch) -> Outcome:
     if job.link_names is not None:
         outcome.table = table = _link_table(job, links, carriers)
         sums.rows, sums.columns = len(table), table.schema.names
-        sums.fingerprint = fingerprint(links.track.lines, floats_of(table["vehicle_km"]))
+        sums.fingerprint = fingerprint(links.track.lines, table)
     return outcome
 
 

@@ -56,7 +56,9 @@ def write_format(
     check_output(settings.output, settings.overwrite, configs)
     module = import_module(f"roadwear.export.{_MODULES[format]}")
     receipt: Receipt = module.write(result, settings)
-    receipt.warnings[:0] = receipt.mismatches() + _unused(format, options, receipt.idle)
+    receipt.warnings[:0] = (
+        result.misplacement() + receipt.mismatches() + _unused(format, options, receipt.idle)
+    )
     return receipt
 
 

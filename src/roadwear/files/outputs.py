@@ -5,6 +5,7 @@ import glob
 import os
 import secrets
 import shutil
+import stat
 import sys
 import tempfile
 import time
@@ -38,8 +39,11 @@ def require_file(path: StrPath, what: str) -> Path:
 
 def check_output(path: Path, overwrite: bool, inputs: Iterable[StrPath] = ()) -> None:
     """Refuse an output that cannot be written, or would replace what it must not."""
-    _check_replacing(path, overwrite, inputs)
+    with _as_unwritable(path):
+        _check_replacing(path, overwrite, inputs)
     target = path.resolve()
+    if target.is_file():
+        _check_owner(target)
     folder = target if target.is_dir() else next(filter(Path.exists, target.parents))
     if not folder.is_dir():
         raise InputError(f"{path}: {folder} is a file, not a folder. Choose another output.")
@@ -51,14 +55,14 @@ def check_output(path: Path, overwrite: bool, inputs: Iterable[StrPath] = ()) ->
 
 def check_file(path: Path, overwrite: bool, inputs: Iterable[StrPath] = ()) -> None:
     """Make the checks of `new_file`, for a command whose work comes before its writing."""
-    if path.is_dir():
+    if os.path.isdir(path):  # noqa: PTH112 - Path raises in a closed folder
         raise InputError(f"{path} is a folder. Give the name of a file to write.")
     check_output(path, overwrite, inputs)
 
 
 def check_folder(path: Path, overwrite: bool) -> None:
     """Make the checks of `new_folder`, for a command whose work comes before its writing."""
-    if path.exists() and not path.is_dir():
+    if os.path.isfile(path):  # noqa: PTH113
         raise InputError(f"{path} is a file. Give the name of a folder to write.")
     check_output(path, overwrite)
     if Path.cwd().is_relative_to(path.resolve()):
@@ -75,6 +79,13 @@ def _check_replacing(path: Path, overwrite: bool, inputs: Iterable[StrPath] = ()
         raise InputError(f"{path} exists. Choose another output, or add --overwrite.")
 
 
+def _check_owner(old: Path) -> None:
+    """In a sticky folder, as shared ones often are, only owners may replace a file."""
+    folder = old.parent.stat()
+    if folder.st_mode & stat.S_ISVTX and os.geteuid() not in (0, folder.st_uid, old.lstat().st_uid):
+        raise InputError(f"{old} cannot be written: it is another user's. Choose another output.")
+
+
 def entries_of(folder: Path) -> list[Path]:
     """Return what a folder holds, if there is one, apart from drafts and a disk's lost+found."""
     entries = sorted(folder.iterdir()) if folder.is_dir() else []
@@ -83,8 +94,9 @@ def entries_of(folder: Path) -> list[Path]:
 
 def is_someone_elses(folder: Path, has_record: bool) -> bool:
     """Say whether a folder holds files, and is neither our output nor one that a kill cut short."""
-    was_cut_short = any(folder.glob(f"{_DRAFTS}/*.previous"))
-    return bool(entries_of(folder)) and not has_record and not was_cut_short
+    with _as_unwritable(folder):
+        was_cut_short = any(folder.glob(f"{_DRAFTS}/*.previous"))
+        return bool(entries_of(folder)) and not has_record and not was_cut_short
 
 
 def require_suffix(path: StrPath, suffixes: Sequence[str], reason: str) -> None:
@@ -161,6 +173,7 @@ def new_folder(
     check_folder(path, overwrite)
     for entry in filter(ours, entries_of(path)):
         _check_replacing(entry, True, inputs)
+        _check_owner(entry)
     target = path.resolve()
     with _workspace(path) as draft:
         draft.mkdir()

@@ -1,6 +1,7 @@
 """Paths as people write them, and as libraries need them."""
 
 import atexit
+import hashlib
 import os
 import re
 import shutil
@@ -45,6 +46,12 @@ def files_among(*inputs: object) -> list[Path]:
 def user_path(path: StrPath) -> Path:
     """Return a path with `~` read as the home folder. Each public function starts with this."""
     return Path(os.path.expanduser(path))  # noqa: PTH111 - Path raises on ~$book.xlsx
+
+
+def checksum(path: Path) -> str:
+    """Return a file's SHA-256."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def library_path(path: Path) -> str:

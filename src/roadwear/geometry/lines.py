@@ -58,7 +58,7 @@ def _decode_plain(wkb: pa.Array) -> Lines | None:
     """Read vertices straight from the buffer if each geometry is one little-endian 2-D line."""
     if wkb.null_count or len(wkb) == 0:
         return None
-    offsets, data = _buffers(wkb)
+    offsets, data = buffers_of(wkb)
     sizes = np.diff(offsets)
     skip = _HEADER_BYTES if data[: len(_ONE_PART)].tobytes() == _ONE_PART else 0
     if sizes.min() < skip + _HEADER_BYTES + 32:
@@ -73,14 +73,14 @@ def _decode_plain(wkb: pa.Array) -> Lines | None:
     )
     if not is_plain.all() or (start[:, :skip] != start[0, :skip]).any():
         return None
-    xy = _buffers(pc.binary_replace_slice(wkb, 0, skip + _HEADER_BYTES, b""))[1].view("<f8")
+    xy = buffers_of(pc.binary_replace_slice(wkb, 0, skip + _HEADER_BYTES, b""))[1].view("<f8")
     joined = np.ones(len(xy) // 2, bool)
     joined[np.cumsum(counts) - 1] = False
     link = np.repeat(np.arange(len(wkb)), counts)
     return Lines(xy[0::2].copy(), xy[1::2].copy(), link, joined, len(wkb))
 
 
-def _buffers(wkb: pa.Array) -> tuple[Ints, "np.ndarray[tuple[int], np.dtype[np.uint8]]"]:
+def buffers_of(wkb: pa.Array) -> tuple[Ints, "np.ndarray[tuple[int], np.dtype[np.uint8]]"]:
     """Return where each value starts, and the bytes of all values."""
     _, offset_buffer, data_buffer = wkb.buffers()
     offsets = np.frombuffer(offset_buffer, np.int32, len(wkb) + 1, 4 * wkb.offset)
@@ -91,7 +91,7 @@ def _buffers(wkb: pa.Array) -> tuple[Ints, "np.ndarray[tuple[int], np.dtype[np.u
 def _without_curves(wkb: pa.Array) -> "np.ndarray[tuple[int], np.dtype[np.object_]]":
     """Blank the geometries whose type is not a line, as shapely raises on curves."""
     values = np.array(wkb.to_numpy(zero_copy_only=False), dtype=object)
-    offsets, data = _buffers(wkb)
+    offsets, data = buffers_of(wkb)
     whole = np.flatnonzero(np.diff(offsets) >= _HEADER_BYTES)
     start = data[offsets[whole, None] + np.arange(5)].astype(np.int64)
     low_bytes = np.where(start[:, :1] == 1, start[:, 1:3], start[:, :2:-1])

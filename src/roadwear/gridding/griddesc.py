@@ -57,7 +57,9 @@ def read_griddesc(path: Path, name: str | None) -> Grid:
 
 def is_misplaced(grid: Grid) -> bool:
     """Say whether a stored grid is not where its GRIDDESC puts it, as with 0.1.0's polar ones."""
-    right = crs_of_projection(f"The GRIDDESC of {grid.name}", grid.attributes["griddesc"])
+    if (values := grid.attributes["griddesc"])["GDTYP"] != 6:
+        return False
+    right = crs_of_projection(grid.name, values)
     corner = np.array([[grid.origin_x], [grid.origin_y]])
     found = from_lonlat(right, *to_lonlat(grid.crs, *corner))
     return not np.allclose(found, corner, rtol=0, atol=_SAME_PLACE_M)

@@ -41,9 +41,7 @@ class Inspection(Printable):
     faults: list[str]  # these stop a run
     warnings: list[str]
     options: dict[str, Any]
-    tables: dict[str, dict[str, Any]] = dataclasses.field(
-        default_factory=dict
-    )  # of a config, as [export]
+    config_only: dict[str, Any] = dataclasses.field(default_factory=dict)  # such as [export]
 
     def __repr__(self) -> str:
         lines = [self.label, *aligned(self._facts(), left=2)]
@@ -70,7 +68,8 @@ class Inspection(Printable):
         paths = [_relative(path, folder) for path in network]
         lines = ["# Proposed by `roadwear inspect`. Read each line against the data's own notes."]
         lines += [f"network = {_toml(paths[0] if len(paths) == 1 else paths)}"] * bool(paths)
-        plain = {key: each for key, each in self.options.items() if not isinstance(each, dict)}
+        keys = (self.options | self.config_only).items()
+        plain = {key: each for key, each in keys if not isinstance(each, dict)}
         lines += [f"{key} = {_toml(value)}" for key, value in _from(folder, plain).items()]
         if not self.crs:
             lines += _comment(f"NEEDED: {self._crs_wanted()}")
@@ -89,7 +88,8 @@ class Inspection(Printable):
         lines += [f"{key} = {_toml(v)}" for key, v in self.options.get("defaults", {}).items()]
         for field in self.missing:
             lines += [*_comment(f"NEEDED: {self._field_wanted(field)}"), f"# {field} = "]
-        lines += ["", tomli_w.dumps(_from(folder, self.tables)).strip()] * bool(self.tables)
+        tables = {key: each for key, each in self.config_only.items() if key not in plain}
+        lines += ["", tomli_w.dumps(_from(folder, tables)).strip()] * bool(tables)
         return "\n".join(lines) + "\n"
 
     def _facts(self) -> list[list[str]]:

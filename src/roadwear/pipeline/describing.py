@@ -1,6 +1,5 @@
 """Describe a finished run: its ledger, what it assumed and what it warns of."""
 
-import hashlib
 import secrets
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -12,6 +11,7 @@ from roadwear.engine.batch import Sums
 from roadwear.engine.ledger import balance, output_grid
 from roadwear.engine.sweep import Sweep
 from roadwear.files.outputs import entries_of
+from roadwear.files.paths import checksum
 from roadwear.gridding.grid import check_values
 from roadwear.method.choosing import uncertainty_of
 from roadwear.names import CLASSES
@@ -38,9 +38,7 @@ from roadwear.version import __version__
 
 def describe_input(path: Path) -> InputFile:
     """Return the size and checksum of an input file."""
-    with path.open("rb") as file:
-        checksum = hashlib.file_digest(file, "sha256").hexdigest()
-    return InputFile(str(path.absolute()), path.stat().st_size, checksum)
+    return InputFile(str(path.absolute()), path.stat().st_size, checksum(path))
 
 
 def _copies_warnings(network: Network, inputs: Sequence[InputFile]) -> list[str]:

@@ -41,7 +41,9 @@ def inspect_network(
     found = inspect(settings.network if frame is None else frame, settings.choices(), model)
     if config is not None:
         others, tables = keys_beyond_network(user_path(config))
-        found = replace(found, options=found.options | others, tables=tables)
+        # Where the config's own run goes is for the new config, and not for any other run.
+        places = {key: others.pop(key) for key in ("output", "overwrite") if key in others}
+        found = replace(found, options=found.options | others, config_only=places | tables)
     if output is not None:
         paths = list(settings.network) if frame is None else []
         inputs += [each for path in paths for each in companions(path)]

@@ -95,7 +95,9 @@ def _check(data: ResultData) -> None:
     else:
         is_moved = _is_repeatable(data) and not _same_cells(cells.cells(), data.cells)
     if is_moved:
-        raise _ChangedError("a link was moved or redrawn, or the file is in another CRS")
+        raise _ChangedError(
+            "a link was moved or redrawn or got another link_id, or the file is in another CRS"
+        )
 
 
 def _check_batch(data: ResultData, table: pa.RecordBatch) -> _Sums:
@@ -116,12 +118,12 @@ def _check_batch(data: ResultData, table: pa.RecordBatch) -> _Sums:
             differs = np.flatnonzero(~_agree(floats_of(rows[column]), values))
             if len(differs):
                 link = rows["link_id"][differs[0]]
-                raise _ChangedError(f"{column} of link {link} does not fit its other columns")
+                raise _ChangedError(
+                    f"{column} of link {link} does not fit its other columns and model.json"
+                )
     lines, _ = decode(rows["geometry"])
     cells = None if data.run.links_file else _gridded(data, rows, carriers)
-    return _Sums(
-        len(rows), parts.sum(axis=1), fingerprint(lines, floats_of(rows["vehicle_km"])), cells
-    )
+    return _Sums(len(rows), parts.sum(axis=1), fingerprint(lines, rows), cells)
 
 
 def _own_columns(data: ResultData, rows: pa.RecordBatch) -> pa.RecordBatch:
@@ -137,7 +139,7 @@ def _own_columns(data: ResultData, rows: pa.RecordBatch) -> pa.RecordBatch:
             columns[name] = to_text(column)
         elif name == "width_m":
             columns[name] = to_arrow(to_numbers(column).values)
-        elif name in needed or (not written and _may_be_of_0_1_0(data, name, column)):
+        elif name in needed or (not written and _may_be_of_0_1_0(data, rows, name)):
             columns[name] = _as_written(name, column)
     return pa.record_batch(columns)
 
@@ -155,12 +157,16 @@ def _as_written(name: str, column: pa.Array) -> pa.Array:
         raise _ChangedError(f"the column {name} is of another type") from None
 
 
-def _may_be_of_0_1_0(data: ResultData, name: str, column: pa.Array) -> bool:
-    """That release did not list its columns."""
+def _may_be_of_0_1_0(data: ResultData, rows: pa.RecordBatch, name: str) -> bool:
+    """That release did not list its columns. Its traffic ends at length_km and vehicle_km."""
     if name == "part":
         return data.run.scenario is not None
-    is_traffic = name.startswith(_TRAFFIC_STARTS) and pa.types.is_floating(column.type)
-    return is_traffic or name in CONDITIONS or name in map(str, data.link_names)
+    place = rows.schema.names.index
+    is_appended = place(name) > place("vehicle_km") == place("length_km") + 1
+    is_traffic = name in CONDITIONS or (
+        name.startswith(_TRAFFIC_STARTS) and pa.types.is_floating(rows[name].type)
+    )
+    return (is_traffic and not is_appended) or name in map(str, data.link_names)
 
 
 def _gridded(data: ResultData, rows: pa.RecordBatch, carriers: Floats) -> Cells:

@@ -2,11 +2,13 @@
 
 import shlex
 from collections.abc import Mapping
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from roadwear.errors import flag_of
-from roadwear.result.record import Run
+from roadwear.files.paths import checksum
+from roadwear.result.record import InputFile, Run
 
 _FILE_OPTIONS = ("config", "join", "scale_to", "scenario", "factors", "fleet", "grid")
 
@@ -15,14 +17,17 @@ def run_command(run: Run, folder: Path | None, **changes: Any) -> str:
     """Return the run's own command with some options changed. None removes an option.
 
     It replaces the result where that is now, in `folder`, and never where it was first written.
+    If an input has changed or is gone, the command gives another result, and so another folder.
     """
-    options = {"config": run.config, **run.options, "output": folder or "NEW_FOLDER"}
+    may_replace = folder is not None and all(map(_is_unchanged, run.inputs))
+    output = "NEW_FOLDER" if folder is None else folder if may_replace else _free_beside(folder)
+    options = {"config": run.config, **run.options, "output": output}
     inputs = [Path(entry.path) for entry in run.inputs]
     options |= {key: _from_here(options[key], inputs) for key in _FILE_OPTIONS if options.get(key)}
     folders = list(dict.fromkeys(parent for path in inputs for parent in path.parents))
     network = [_from_here(path, inputs + folders) for path in options.pop("network", [])]
     words = ["roadwear", "run", *(network if run.settings.network else ["NETWORK"])]
-    for key, value in (options | changes | {"overwrite": folder is not None}).items():
+    for key, value in (options | changes | {"overwrite": may_replace}).items():
         flag = flag_of(key)
         if isinstance(value, Mapping):
             for field, given in value.items():
@@ -35,6 +40,19 @@ def run_command(run: Run, folder: Path | None, **changes: Any) -> str:
         elif value is not None:
             words += [flag, str(value)]
     return shlex.join(words)
+
+
+def _is_unchanged(entry: InputFile) -> bool:
+    """Look where the run found the file and, for a study that was moved, from here."""
+    path = Path(entry.path)
+    tails = (Path(*path.parts[start:]) for start in range(len(path.parts)))
+    found = next(filter(Path.is_file, tails), None)
+    return bool(found and found.stat().st_size == entry.bytes and checksum(found) == entry.sha256)
+
+
+def _free_beside(folder: Path) -> Path:
+    names = (folder.with_name(f"{folder.name}-{number}") for number in count(2))
+    return next(name for name in names if not name.exists())
 
 
 def _from_here(text: str, inputs: list[Path]) -> str:

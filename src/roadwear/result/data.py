@@ -19,6 +19,7 @@ from roadwear.geometry.lines import decode
 from roadwear.gridding.cells import Cells
 from roadwear.gridding.cf import Field, file_attributes
 from roadwear.gridding.grid import Grid
+from roadwear.gridding.griddesc import is_misplaced
 from roadwear.names import GROUPS, NUMBER, SPECIES, Name, parse_name
 from roadwear.network.fields import LABEL_FIELDS
 from roadwear.network.findings import Rejection
@@ -133,6 +134,16 @@ class ResultData:
     def run_command(self, **changes: Any) -> str:
         """Return the command that makes this result again, with some options changed."""
         return run_command(self.run, self.folder, **changes)
+
+    def misplacement(self) -> list[str]:
+        """Say so if the cells are not those of the GRIDDESC grid whose name they bear."""
+        grid = self.grid_definition
+        if "griddesc" not in grid.attributes or not is_misplaced(grid):
+            return []
+        return [
+            f"The cells of {self.folder} are not where CMAQ has those of {grid.name}: roadwear "
+            f"0.1.0 did not measure polar grids from the pole. Run again: {self.run_command()}"
+        ]
 
     def link_tables(self, with_added: bool = False) -> Iterable[pa.RecordBatch]:
         """Return the links in batches, with geometry as WKB. Those of a folder are checked first.

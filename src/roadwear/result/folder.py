@@ -150,7 +150,12 @@ def copy_folder(data: ResultData, draft: Path) -> None:
     for name in data.run.files:
         with _reading(data.folder / name, data.run) as path:
             is_folder = path.is_dir()
-        (shutil.copytree if is_folder else shutil.copy2)(path, draft / name)
+        copy = (
+            partial(shutil.copytree, copy_function=shutil.copyfile)
+            if is_folder
+            else shutil.copyfile
+        )
+        copy(path, draft / name)
         if (log := beside(path, "-wal")).exists():  # what a GIS has not yet written into the file
             shutil.copyfile(log, draft / log.name)
 

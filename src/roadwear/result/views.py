@@ -33,18 +33,17 @@ def edit_warnings(holder: object) -> list[str]:
 
 
 def _same_table(table: Any, as_made: Any) -> bool:
-    import shapely
+    """Compare the rows in any order, by the columns that both have."""
+    import pandas as pd
 
-    if not table.index.sort_values().equals(as_made.index):
-        return False
-    table = table.sort_index()
-    for name in as_made.columns.intersection(table.columns):
-        if name == "geometry":
-            if not shapely.equals_identical(table[name].array, as_made[name].array).all():
-                return False
-        elif not table[name].equals(as_made[name]):
-            return False
-    return True
+    def rows_of(frame: Any) -> list[int]:
+        values = pd.DataFrame(frame[shared.drop("geometry", errors="ignore")])
+        if "geometry" in shared:
+            values = values.assign(**frame["geometry"].bounds)
+        return sorted(pd.util.hash_pandas_object(values, index=False).tolist())
+
+    shared = as_made.columns.intersection(table.columns)
+    return rows_of(table) == rows_of(as_made)
 
 
 def _same_grid(dataset: Any, as_made: Any) -> bool:

@@ -26,7 +26,7 @@ from roadwear.export.species import (
 )
 from roadwear.export.timing import open_timing
 from roadwear.files.outputs import new_folder
-from roadwear.gridding.griddesc import is_misplaced
+from roadwear.gridding.griddesc import crs_of_projection
 from roadwear.result.data import ResultData
 from roadwear.temporal.clock import moment_of
 from roadwear.version import __version__
@@ -55,11 +55,10 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
     described = grid.attributes.get("griddesc")
     whole = described and (described["NROWS"], described["NCOLS"])
     needs = domain_need(result, whole, "a grid from a GRIDDESC file", "GRIDDESC:NAME")
-    if described and is_misplaced(grid):
-        raise InputError(
-            f"The cells of this result are not where CMAQ has those of {grid.name}: roadwear 0.1.0 "
-            f"did not measure polar grids from the pole. Run again: {result.run_command()}"
-        )
+    for text in result.misplacement():
+        raise InputError(text)
+    if described:  # refuses an offset that release 0.1.0 took
+        crs_of_projection(f"The GRIDDESC of {grid.name}", described)
     require_run(result, "cmaq", needs | links_need(result))
     assert described is not None
     timing = open_timing(result, settings, spare_hours=1)

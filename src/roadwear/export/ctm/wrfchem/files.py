@@ -160,10 +160,10 @@ def _ours(
     """Say which old files go: ours of this domain, which must not stay among the new ones."""
     domain = f"_d{domain_number(attributes):02}"
     if own := [name for name in names if (folder / name).exists() and not may_go(folder / name)]:
+        bare = "YOUR_ORIGINALS" if _has_wear(folder / own[0]) else shlex.quote(str(folder))
         raise InputError(
             f"{folder} holds your own emissions in {listing(own, 3)}, which are never replaced. "
-            f"For copies with wear added, give --add-to {shlex.quote(str(folder))} and a new "
-            "folder as the output."
+            f"For copies with wear added, give --add-to {bare} and a new folder as the output."
         )
     return lambda path: path.name.startswith("wrfchemi") and domain in path.name and may_go(path)
 
