@@ -13,7 +13,7 @@ from support import cli, links, streets
 
 import roadwear as rw
 from roadwear.gis.polygons import read_polygons
-from roadwear.gis.vector_files import MOST_UNPACKED_BYTES
+from roadwear.gis.zipped_shapefile import MOST_UNPACKED_BYTES
 
 SUFFIXES = ["gpkg", "geojson", "shp", "fgb", "parquet", "zip", "csv", "xlsx"]
 

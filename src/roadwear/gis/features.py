@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 
 from roadwear.errors import InputError
-from roadwear.files.outputs import require_file
 from roadwear.files.paths import StrPath
 from roadwear.geometry.crs import crs_of
-from roadwear.gis.source import GEOMETRY, Source
-from roadwear.network.sources import open_path, open_sources
+from roadwear.gis.opening import in_one_crs, open_path, refuse_repeats
+from roadwear.gis.reader import Request
+from roadwear.gis.source import GEOMETRY, GEOMETRY_HEADERS, Source
 
 if TYPE_CHECKING:
     import geopandas as gpd
+
+_LABELS = ("name", "ref")  # with the geometry, they show which row of a table is its header
 
 
 def read_features(path: StrPath, what: str, layer: str | None = None) -> "gpd.GeoDataFrame":
@@ -21,12 +23,11 @@ def read_features(path: StrPath, what: str, layer: str | None = None) -> "gpd.Ge
 
     A shape that cannot be decoded is None. `attrs` holds the `files` that were read.
     """
-    path = Path(path) if Path(path).is_dir() else require_file(path, what)
-    sources = open_path(path, layer)
+    sources = open_path(Path(path), Request(what, layer, (*GEOMETRY_HEADERS, *_LABELS), _LABELS))
     if not all(source.crs for source in sources):
         raise InputError(f"{path} has no CRS. Save the {what} with one, as a GeoPackage.")
-    if len(sources) > 1:
-        sources, _ = open_sources(path, layer, None)
+    refuse_repeats(sources)
+    sources, _ = in_one_crs(sources, None)
     frame = frame_of(sources)
     if len(frame) == 0:
         raise InputError(f"{path} has no rows. Check the file and the layer of the {what}.")

@@ -6,11 +6,12 @@ from urllib.parse import unquote
 
 from roadwear.errors import InputError
 from roadwear.files.outputs import require_file
+from roadwear.gis.formats import format_of, is_table
 from roadwear.gis.parquet import open_parquet
 from roadwear.gis.source import PARQUET_SUFFIXES, Source
 from roadwear.text import listing
 
-_OTHER_NETWORKS = (".gpkg", ".geojson", ".shp", ".fgb")
+_OF_ANY_CONTENT = (".json", ".zip")  # like tables, these may well be notes on the data
 
 
 def open_folder(folder: Path) -> list[Source]:
@@ -21,7 +22,7 @@ def open_folder(folder: Path) -> list[Source]:
     parts = list(filter(_is_parquet, files))
     if not parts:
         raise InputError(f"{folder} is a folder with no GeoParquet files. Name the network's file.")
-    if others := [path for path in files if path.suffix.lower() in _OTHER_NETWORKS]:
+    if others := list(filter(_is_other_network, files)):
         raise InputError(
             f"{folder} is read as GeoParquet, which would leave out {listing(others, 3)}. "
             "Name the network's files one by one, or move the others out of the folder."
@@ -56,6 +57,11 @@ def _is_parquet(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         return file.read(4) == b"PAR1"
+
+
+def _is_other_network(path: Path) -> bool:
+    is_passed_over = path.suffix.lower() in (*PARQUET_SUFFIXES, *_OF_ANY_CONTENT) or is_table(path)
+    return format_of(path) is not None and not is_passed_over
 
 
 def _constants(path: Path) -> dict[str, str]:

@@ -1,7 +1,12 @@
-"""GeoPackage, GeoJSON, Shapefile and FlatGeobuf as sources, read through GDAL."""
+"""What the formats that GDAL reads have in common.
 
+GDAL picks its driver by a file's content, and some drivers fetch what a file names. So each format
+looks at a file first, and only then returns the address by which GDAL opens it.
+"""
+
+import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,20 +16,38 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from roadwear.errors import InputError, SeveralLayersError, unknown
-from roadwear.files.outputs import require_file
+from roadwear.gis.reader import Layer, Reader, Request
 from roadwear.gis.source import BATCH_LINKS, GEOMETRY, Source, declared_crs
-from roadwear.gis.vector_files import companions, gdal_address, zipped_shapefiles
 from roadwear.text import listing
 
 _DAMAGE = (DataSourceError, DataLayerError, pa.ArrowException, OSError, UnicodeError)
 
 
-def open_with_gdal(path: Path, layer: str | None) -> Source:
-    """Open one layer of a vector file."""
-    address = gdal_address(path, layer)
+def gdal_reader(address_of: Callable[[Path], str], side_suffixes: Collection[str] = ()) -> Reader:
+    """Return the reader of a format, given the function that checks a file for its address."""
+
+    def open_file(path: Path, request: Request) -> Source:
+        address = address_of(path)
+        return open_layer(path, address, choose_layer(path, address, request.layer), {})
+
+    return Reader(open_file, lambda path: layers_at(path, address_of(path)), side_suffixes)
+
+
+def require_signature(path: Path, name: str, signature: bytes, remedy: str = "") -> None:
+    """Refuse a file whose first bytes do not match the pattern of its format."""
+    with path.open("rb") as file:
+        if not re.match(signature, file.read(4096)):
+            raise InputError(
+                f"{path} is not a {name} file, whatever its name. "
+                f"Save or download it again{remedy}."
+            )
+
+
+def open_layer(
+    path: Path, address: str, layer: str, options: dict[str, str], is_count_exact: bool = True
+) -> Source:
+    """Open one layer, with GDAL's open `options`. Rows short of an exact count mean damage."""
     with reading(path):
-        layer = choose_layer(path, address, layer)
-        options = _encoding_options(address, layer)
         info = pyogrio.read_info(address, layer=layer, **options)
         # A GeoPackage's key is not among its fields, but may well be the link's id.
         key = info["fid_column"] if info["fid_column"] not in info["fields"] else ""
@@ -34,37 +57,21 @@ def open_with_gdal(path: Path, layer: str | None) -> Source:
             geometry_name = opened[0]["geometry_name"] or "wkb_geometry"
             schema = pa.schema(field for field in opened[1].schema if field.name != geometry_name)
     count = info["features"] if info["features"] >= 0 else None
-    # A Shapefile calls its multi-part lines LineString too.
-    is_single = info["geometry_type"].split()[0] == "LineString" and "Shape" not in info["driver"]
     return Source(
         str(path),
-        companions(path),
+        (path,),
         declared_crs(info["crs"]),
         schema,
-        "LineString" if is_single else "Unknown",
+        "LineString" if info["geometry_type"].split()[0] == "LineString" else "Unknown",
         count,
-        _GdalReader(path, address, layer, geometry_name, key, count, options),
+        _GdalReader(
+            path, address, layer, geometry_name, key, count if is_count_exact else None, options
+        ),
     )
 
 
-def _encoding_options(address: str, layer: str) -> dict[str, str]:
-    """Read a Shapefile of no stated encoding as UTF-8 or, failing that, as Windows-1252."""
-    if not address.lower().endswith(".shp"):
-        return {}
-    try:
-        if pyogrio.read_info(address, layer=layer)["encoding"] != "UTF-8":
-            with pyogrio.open_arrow(
-                address, layer, read_geometry=False, use_pyarrow=True
-            ) as opened:
-                for batch in opened[1]:
-                    _check_text(batch)
-    except UnicodeError:
-        return {"ENCODING": "CP1252"}
-    return {}
-
-
-def _check_text(batch: pa.RecordBatch) -> None:
-    """GDAL hands on a file's bytes as text, whatever they are."""
+def check_text(batch: pa.RecordBatch) -> None:
+    """Raise UnicodeError unless text is UTF-8. GDAL hands on a file's bytes, whatever they are."""
     for name, column in zip(batch.schema.names, batch.columns, strict=True):
         try:
             if pa.types.is_string(column.type):
@@ -73,18 +80,11 @@ def _check_text(batch: pa.RecordBatch) -> None:
             raise UnicodeError(name) from None
 
 
-def layers_of(path: Path) -> list[tuple[str, str, int]]:
-    """Return the name, geometry type and row count of each layer that has geometry."""
-    require_file(path, "network")
-    is_zip = path.suffix.lower() == ".zip"
-    addresses = [gdal_address(path, s.stem) for s in zipped_shapefiles(path)] if is_zip else []
+def layers_at(path: Path, address: str) -> list[Layer]:
+    """Return each layer that has geometry."""
     with reading(path):
-        return [
-            (name, kind, _count(address, name))
-            for address in addresses or [gdal_address(path, None)]
-            for name, kind in pyogrio.list_layers(address)
-            if kind
-        ]
+        layers = pyogrio.list_layers(address)
+        return [Layer(name, kind, _count(address, name)) for name, kind in layers if kind]
 
 
 def _count(address: str, layer: str) -> int:
@@ -93,7 +93,8 @@ def _count(address: str, layer: str) -> int:
 
 def choose_layer(path: Path, address: str, layer: str | None) -> str:
     """Return the named layer, or the only one that has geometry."""
-    layers = [str(name) for name, kind in pyogrio.list_layers(address) if kind]
+    with reading(path):
+        layers = [str(name) for name, kind in pyogrio.list_layers(address) if kind]
     if not layers:
         raise InputError(f"{path} has no layer with geometry. Give a file of road lines.")
     if layer is None and len(layers) > 1:
@@ -147,12 +148,11 @@ class _GdalReader:
                 **self.options,
             ) as (_, batches):
                 for batch in batches:
-                    _check_text(batch)
+                    check_text(batch)
                     seen += len(batch)
                     arrays = [getattr(batch[name], "storage", batch[name]) for name in stored]
                     yield pa.record_batch(arrays, list(columns))
         except _DAMAGE as error:
             raise _damaged(self.path, error) from None
-        # A Shapefile counts its deleted records too, and reports damage as missing geometry.
-        if self.count not in (None, seen) and self.path.suffix.lower() not in (".shp", ".zip"):
+        if self.count not in (None, seen):
             raise _damaged(self.path, f"it promises {self.count:,} rows and holds {seen:,}")

@@ -1,4 +1,4 @@
-"""What GDAL would do unasked with a GeoJSON file: fetch its CRS, or pass over some features."""
+"""A GeoJSON file as a source. Left alone, GDAL would fetch its CRS or pass over some features."""
 
 import json
 import mmap
@@ -6,6 +6,8 @@ import re
 from pathlib import Path
 
 from roadwear.errors import InputError
+from roadwear.files.paths import library_path
+from roadwear.gis.gdal import gdal_reader, require_signature
 from roadwear.text import counted, listing
 
 _LINKED_CRS = re.compile(rb'(?i)"crs"\s*:\s*\{(?:[^{}]|\{[^{}]*\})*?"type"\s*:\s*"(?:link|url)')
@@ -14,7 +16,15 @@ _FEATURE = re.compile(rb'"type"\s*:\s*"Feature"')
 _SHAPE = re.compile(rb'(?i)"coordinates"\s*:|"geometry"\s*:\s*null')
 
 
-def check_geojson(path: Path, content: mmap.mmap) -> None:
+def _address(path: Path) -> str:
+    require_signature(path, "GeoJSON", rb"(\xef\xbb\xbf)?\s*\{", ", in UTF-8")
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        _check_content(path, content)
+    # The prefix keeps other drivers, some of which fetch what a file names, out of it.
+    return f"GeoJSON:{library_path(path)}"
+
+
+def _check_content(path: Path, content: mmap.mmap) -> None:
     """Refuse a file that names a server, or that holds rows which would not be read."""
     if _LINKED_CRS.search(content):
         raise InputError(
@@ -45,3 +55,6 @@ def _not_features(content: mmap.mmap) -> list[int]:
         for index, row in enumerate(rows if isinstance(rows, list) else ())
         if not isinstance(row, dict) or row.get("type") != "Feature"
     ]
+
+
+READER = gdal_reader(_address)

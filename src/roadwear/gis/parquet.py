@@ -13,6 +13,7 @@ from roadwear.arrays import bounded_slices
 from roadwear.errors import InputError
 from roadwear.files.paths import library_path
 from roadwear.geometry.crs import LONLAT
+from roadwear.gis.reader import Reader
 from roadwear.gis.source import BATCH_LINKS, GEOMETRY, Source, declared_crs
 
 
@@ -111,3 +112,6 @@ def _damaged(path: Path, error: Exception) -> InputError:
         f"{path} cannot be read as Parquet: {str(error).splitlines()[0].rstrip('.')}. "
         "It may be cut short; save or download it again."
     )
+
+
+READER = Reader(lambda path, _: open_parquet(path))

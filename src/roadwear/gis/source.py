@@ -8,10 +8,15 @@ import pyarrow as pa
 
 from roadwear.errors import InputError
 from roadwear.geometry.crs import crs_of
+from roadwear.tables.notation import two_readings
 from roadwear.tables.reading import Table
 
 GEOMETRY = "\0geometry"  # a name that no column of a user's can have
 BATCH_LINKS = 10_000
+# Only a table has these: a column of WKT, or the two ends of a straight line.
+END_POINTS = ("x_start", "y_start", "x_end", "y_end")
+GEOMETRY_FIELDS = ("geometry", *END_POINTS)
+GEOMETRY_HEADERS = (*GEOMETRY_FIELDS, "wkt")
 PARQUET_SUFFIXES = (".parquet", ".geoparquet", ".parq", ".pq")
 
 
@@ -35,3 +40,11 @@ def declared_crs(text: str | None) -> str:
         return text if text and not crs_of(text).name.lower().startswith("undefined") else ""
     except InputError:
         return ""
+
+
+def undecided(label: str, name: str, cell: str) -> InputError:
+    """Build the error for a column whose numbers can be read in two ways."""
+    return InputError(
+        f"{label}: in the column {name}, {two_readings(cell)}. "
+        "Add --decimal-mark . or --decimal-mark , to say which sign starts the decimals."
+    )

@@ -10,9 +10,8 @@ from roadwear.arrays import Floats, Ints
 from roadwear.geometry.crs import LONLAT, crs_of, to_lonlat
 from roadwear.geometry.lengths import impossible_vertices, link_lengths_m, locate
 from roadwear.geometry.lines import Lines, decode
-from roadwear.gis.source import GEOMETRY, Source
+from roadwear.gis.source import END_POINTS, GEOMETRY, Source
 from roadwear.network.column_names import words_in
-from roadwear.network.fields import END_POINTS
 
 # National and European systems in which road data often comes without saying so.
 _COMMON_CRS = (

@@ -8,7 +8,10 @@ import numpy as np
 from roadwear.emissions.model import Model
 from roadwear.errors import InputError, layer_chosen_by
 from roadwear.geometry.crs import LONLAT
-from roadwear.gis.source import PARQUET_SUFFIXES, Source
+from roadwear.gis.formats import is_table
+from roadwear.gis.opening import in_one_crs, layers_of
+from roadwear.gis.source import END_POINTS, GEOMETRY_FIELDS, Source
+from roadwear.gis.table import wkt_columns
 from roadwear.inspection import proposals as proposing
 from roadwear.inspection.checks import check_rows, check_shapes
 from roadwear.inspection.columns import Sample, sample_columns
@@ -23,22 +26,13 @@ from roadwear.inspection.proposals import Proposal
 from roadwear.inspection.result import Inspection
 from roadwear.inspection.units import uses_miles
 from roadwear.names import plain
-from roadwear.network.fields import (
-    CLASS_FIELDS,
-    END_POINTS,
-    FIELDS,
-    FLOW_FIELDS,
-    GEOMETRY_FIELDS,
-    assign_fields,
-)
+from roadwear.network.fields import CLASS_FIELDS, FIELDS, FLOW_FIELDS, assign_fields
 from roadwear.network.joining import join_table
 from roadwear.network.mappings import read_mapping
 from roadwear.network.periods import PERIOD_FIELDS
-from roadwear.network.sources import in_one_crs, open_all
-from roadwear.network.tabular import read_link_table, wkt_columns
+from roadwear.network.sources import open_all
+from roadwear.network.tabular import link_request
 from roadwear.settings.network import NetworkSettings
-from roadwear.tables.reading import TABLE_SUFFIXES
-from roadwear.tables.workbook import WORKBOOK_SUFFIXES, sheet_names
 from roadwear.text import listing
 
 # These stand in for what is missing, so that the other fields can be checked.
@@ -118,24 +112,19 @@ def inspect(network: Any, choices: NetworkSettings, model: Model) -> Inspection:
 
 def _layers(path: Path, layer: str | None, warnings: list[str]) -> tuple[list[str], str | None]:
     """Describe a file's layers, and choose among several the one with most lines."""
-    suffix = path.suffix.lower()
-    if suffix in (*TABLE_SUFFIXES, *PARQUET_SUFFIXES):
-        return sheet_names(path, "network") if suffix in WORKBOOK_SUFFIXES else [], layer
-    from roadwear.gis.gdal import layers_of
-
-    layers = layers_of(path)
+    layers = layers_of(path, "network")
     lines = {name: count for name, kind, count in layers if "Line" in kind or kind == "Unknown"}
     if layer is None and len(layers) > 1 and lines:
         layer = max(lines, key=lines.__getitem__)
         warnings.append(f"Of several layers, {layer} is proposed. Choose another with --layer.")
-    return [f"{name} ({count:,} × {kind})" for name, kind, count in layers], layer
+    return [f"{name} ({count:,} × {kind})" if kind else name for name, kind, count in layers], layer
 
 
 def _end_points(path: Path, choices: NetworkSettings) -> dict[str, Proposal]:
-    if path.suffix.lower() not in TABLE_SUFFIXES:
+    if not is_table(path):
         return {}
     with layer_chosen_by("--layer"):
-        table = read_link_table(path, "network", choices.layer, choices)
+        table = link_request("network", choices.layer, choices).table(path)
     if shapes := wkt_columns(table):
         return {"geometry": Proposal((shapes[0],), "", "holds WKT", tuple(shapes[1:]))}
     ends = end_point_columns(list(table.cells))

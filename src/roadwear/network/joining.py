@@ -14,7 +14,7 @@ from roadwear.gis.source import Source
 from roadwear.names import plain
 from roadwear.network.identifiers import as_ids, repeated_rows
 from roadwear.network.mappings import column_named
-from roadwear.network.tabular import read_link_table
+from roadwear.network.tabular import link_request
 from roadwear.network.text_numbers import cells_of
 from roadwear.settings.network import NetworkSettings
 from roadwear.tables.numbers import is_numeric
@@ -31,7 +31,7 @@ def join_table(
     theirs = theirs or ours
     hints = choices.changed(columns={**choices.columns, "": theirs})
     with layer_chosen_by("--join-sheet"):
-        table = read_link_table(path, "table to join", choices.join_sheet, hints)
+        table = link_request("table to join", choices.join_sheet, hints).table(path)
     names = [_key(source.label, source.schema.names, ours) for source in sources]
     theirs = _key(str(path), list(table.cells), theirs)
     kinds = (source.schema.field(name).type for source, name in zip(sources, names, strict=True))

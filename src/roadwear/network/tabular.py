@@ -1,138 +1,16 @@
-"""A table with a WKT column or end-point columns as a source."""
+"""What is sought in a table of links."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
-
-import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
-
-from roadwear.arrays import Floats
-from roadwear.errors import InputError
-from roadwear.files.paths import files_among
-from roadwear.gis.source import BATCH_LINKS, GEOMETRY, Source, declared_crs
+from roadwear.gis.reader import Request
+from roadwear.gis.source import GEOMETRY_HEADERS
 from roadwear.names import plain
-from roadwear.network.fields import END_POINTS, FIELDS, GEOMETRY_FIELDS
+from roadwear.network.fields import FIELDS
 from roadwear.network.mappings import possible_names
-from roadwear.network.text_numbers import undecided
 from roadwear.settings.network import NetworkSettings
-from roadwear.tables.notation import evidence_in
-from roadwear.tables.numbers import matches, to_numbers
-from roadwear.tables.reading import Table, read_table
-from roadwear.text import listing
-
-_SRID = r"(?i)^srid=(?P<code>\d+);\s*"
-_WKT = r"(?i)^(srid=\d+;\s*)?(multi)?({})\s*(z|m|zm)?\s*(\(|empty)"
-_ANY_SHAPE = _WKT.format("point|linestring|polygon")
 
 
-def read_link_table(path: Path, what: str, sheet: str | None, choices: NetworkSettings) -> Table:
-    """Read a table of links, looking for its header by the fields and the mapped columns."""
+def link_request(what: str, layer: str | None, choices: NetworkSettings) -> Request:
+    """Ask for links. A table's header is found by the fields and the mapped columns."""
     mapped = [name for spec in choices.columns.values() for name in possible_names(spec)]
-    known = [*FIELDS, *GEOMETRY_FIELDS, "wkt", *mapped]
-    table = read_table(path, what, sheet=sheet, optional=known)
-    for name in sorted(table.repeated.intersection(FIELDS) - {*map(plain, choices.columns)}):
-        table.header(name)  # refuses it
-    return replace(table, decimal=choices.decimal_mark) if choices.decimal_mark else table
-
-
-def open_table(path: Path, sheet: str | None, choices: NetworkSettings) -> Source:
-    """Open a CSV, TSV or xlsx file."""
-    return table_source(read_link_table(path, "network", sheet, choices), choices.columns)
-
-
-def table_source(table: Table, columns: Mapping[str, str]) -> Source:
-    """Take the geometry from the mapped columns, or else from those that are sure to hold it."""
-    import shapely
-
-    mapped = {plain(field): name for field, name in columns.items()}
-    cells, crs = dict(table.cells), ""
-    candidates = [mapped["geometry"]] if "geometry" in mapped else wkt_columns(table)
-    ends = [mapped.get(field, field) for field in END_POINTS]
-    if mapped.keys() & END_POINTS or (not candidates and all(name in table for name in ends)):
-        xy = np.column_stack([_coordinates(table, name) for name in ends]).reshape(-1, 2, 2)
-        complete = np.isfinite(xy).all(axis=(1, 2))
-        shapes = np.full(len(table), None, object)
-        shapes[complete] = shapely.linestrings(xy[complete])
-        wkb = pa.array(shapely.to_wkb(shapes), pa.binary())
-    elif len(candidates) == 1:
-        text = cells.pop(table.header(candidates[0]))
-        crs, wkb = _stated_crs(table, text), _from_wkt(text)
-    else:
-        raise _no_geometry(table, candidates)
-    return Source(
-        str(table.path),
-        tuple(files_among(table.path)),
-        crs,
-        pa.schema(dict.fromkeys(cells, pa.string())),
-        "Unknown",
-        len(table),
-        _TableReader(cells | {GEOMETRY: wkb}),
-        (replace(table, cells=cells),),
-    )
-
-
-def wkt_columns(table: Table) -> list[str]:
-    """Return the columns that hold lines as WKT, or failing that any shapes."""
-
-    def holding(pattern: str) -> list[str]:
-        return [name for name, cells in table.cells.items() if matches(cells, pattern).any()]
-
-    return holding(_WKT.format("linestring")) or holding(_ANY_SHAPE)
-
-
-def _coordinates(table: Table, name: str) -> Floats:
-    cells, mark = table.cells[table.header(name)], table.decimal_mark(name)
-    if not mark and (two_way := evidence_in([cells]).two_way):
-        raise undecided(str(table.path), name, two_way)
-    return to_numbers(cells, mark).values
-
-
-def _from_wkt(text: pa.Array) -> pa.Array:
-    """Return WKB, with nulls for what is no WKT."""
-    import shapely
-
-    parts = [pa.array([], pa.binary())]
-    for start in range(0, len(text), BATCH_LINKS):
-        part = text[start : start + BATCH_LINKS]
-        bare = pc.replace_substring_regex(part, _SRID, "") if matches(part, _SRID).any() else part
-        wkt = bare.to_numpy(False)
-        with np.errstate(all="ignore"):
-            shapes = shapely.from_wkt(np.where(matches(part, _ANY_SHAPE), wkt, None), "ignore")
-        parts.append(pa.array(shapely.to_wkb(shapes, output_dimension=2), pa.binary()))
-    return pa.concat_arrays(parts)
-
-
-def _stated_crs(table: Table, text: pa.Array) -> str:
-    """Return the CRS that PostGIS writes before each shape, as in SRID=4326;LINESTRING(...)."""
-    codes = pc.unique(pc.struct_field(pc.extract_regex(text, _SRID), "code")).drop_null()
-    if len(codes) > 1:
-        raise InputError(f"{table.path} mixes the SRIDs {listing(codes)}. Save it in one CRS.")
-    return declared_crs(f"EPSG:{codes[0]}") if len(codes) else ""
-
-
-def _no_geometry(table: Table, candidates: list[str]) -> InputError:
-    if len(table) == 0:
-        return InputError(f"{table.path} has no rows below its header. Save or download it again.")
-    if candidates:
-        return InputError(
-            f"{table.path} has shapes in the columns {listing(candidates)}. "
-            "Choose one with --column geometry=COLUMN."
-        )
-    return InputError(
-        f"{table.path} has no column of WKT lines, and no {listing(END_POINTS)}. Its columns are "
-        f"{listing(table.cells)}. Name the end points with --column x_start=COLUMN and so on, or "
-        "give a file of lines as the network and this table with --join. "
-        "Count points go to `roadwear prepare --counts`."
-    )
-
-
-@dataclass(frozen=True)
-class _TableReader:
-    cells: dict[str, pa.Array]
-
-    def __call__(self, columns: Sequence[str]) -> Iterator[pa.RecordBatch]:
-        for start in range(0, len(self.cells[GEOMETRY]), BATCH_LINKS):
-            rows = slice(start, start + BATCH_LINKS)
-            yield pa.record_batch({name: self.cells[name][rows] for name in columns})
+    known = [*FIELDS, *GEOMETRY_HEADERS, *mapped]
+    unmapped = {*FIELDS} - {*map(plain, choices.columns)}
+    return Request(what, layer, known, unmapped, choices.columns, choices.decimal_mark)

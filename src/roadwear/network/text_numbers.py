@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from roadwear.errors import InputError
-from roadwear.gis.source import Source
+from roadwear.gis.source import Source, undecided
 from roadwear.network.fields import FLOW_FIELDS, NUMERIC_FIELDS, Column, FieldMap
 from roadwear.settings.network import NetworkSettings
-from roadwear.tables.notation import Evidence, decimal_mark, evidence_in, two_readings
+from roadwear.tables.notation import Evidence, decimal_mark, evidence_in
 from roadwear.tables.numbers import has_unit, is_numeric, tidy, to_numbers
 from roadwear.tables.reading import is_label
 
@@ -62,14 +62,6 @@ def mark_of(source: Source, name: str, own: Evidence) -> str:
                 yield evidence_in(cells_of(source, field.name))
 
     return decimal_mark(own, others)
-
-
-def undecided(label: str, name: str, cell: str) -> InputError:
-    """Build the error for a column whose numbers can be read in two ways."""
-    return InputError(
-        f"{label}: in the column {name}, {two_readings(cell)}. "
-        "Add --decimal-mark . or --decimal-mark , to say which sign starts the decimals."
-    )
 
 
 def settled_mark(source: Source, name: str, stated: str | None, warnings: list[str]) -> str:

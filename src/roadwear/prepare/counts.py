@@ -11,25 +11,27 @@ import shapely
 
 from roadwear.arrays import Bools
 from roadwear.errors import InputError, layer_chosen_by
-from roadwear.files.outputs import require_file
 from roadwear.geometry.crs import LONLAT, crs_of, to_lonlat
+from roadwear.gis import formats
+from roadwear.gis.opening import open_file
+from roadwear.gis.reader import Request
 from roadwear.gis.source import GEOMETRY, Source
 from roadwear.network.column_names import words_in
 from roadwear.network.fields import CLASS_FIELDS, FieldMap, assign_fields
 from roadwear.network.findings import Findings, bad_rows_error
 from roadwear.network.mappings import possible_names
-from roadwear.network.sources import open_path
 from roadwear.network.text_numbers import settle_numbers
 from roadwear.network.values import FieldReader
 from roadwear.prepare.columns import find_columns, split_columns, text_of
 from roadwear.prepare.flows import TRAFFIC_FIELDS, doubtful_rows, keep_faults, read_flows
 from roadwear.prepare.stations import Shapes
 from roadwear.settings.network import NetworkSettings
-from roadwear.tables.reading import TABLE_SUFFIXES, Table, read_table, unused_note
+from roadwear.tables.reading import Table, unused_note
 from roadwear.text import counted, listing
 
 _LABELS = ("count_id", "ref", "name", "year")
 _PLACES = ("x", "y", "longitude", "latitude")
+_WHAT = "count points"
 _FLAG = "--count-column"
 _YEAR_WORDS = {"year", "yr", "jahr", "zahljahr", "annee", "jaar", "ano", "anno", "ar", "vuosi"}
 
@@ -48,7 +50,7 @@ class Counts:
 def read_counts(path: Path, choices: NetworkSettings, year: int | None) -> Counts:
     """Read the points of one year, with their flows in both directions together."""
     mapped, flows = split_columns(choices.columns, (*_LABELS, *_PLACES), TRAFFIC_FIELDS, _FLAG)
-    is_table = path.suffix.lower() in TABLE_SUFFIXES
+    is_table = formats.is_table(path)
     with layer_chosen_by("--count-layer"):
         source = _open_table(path, choices, mapped) if is_table else _open_gis(path, choices)
     label, warnings = source.label, list[str]()
@@ -119,10 +121,8 @@ def _flow_map(source: Source, mapped: Mapping[str, str]) -> FieldMap:
 def _open_table(path: Path, choices: NetworkSettings, mapped: Mapping[str, str]) -> Source:
     named = (name for spec in choices.columns.values() for name in possible_names(spec))
     known = [*_LABELS, *_PLACES, *TRAFFIC_FIELDS, *named]
-    table = read_table(path, "count points", sheet=choices.layer, optional=known)
-    table = replace(table, decimal=choices.decimal_mark or table.decimal)
-    for name in sorted(table.repeated.intersection(known)):
-        table.header(name)  # refuses it
+    request = Request(_WHAT, choices.layer, known, known, decimal_mark=choices.decimal_mark)
+    table = request.table(path)
     columns = find_columns(str(path), table.cells, _PLACES, mapped)
     shapes, crs = _table_places(table, columns, mapped, choices.crs)
     rows = pa.record_batch(table.cells | {GEOMETRY: pa.array(shapely.to_wkb(shapes), pa.binary())})
@@ -153,7 +153,7 @@ def _table_places(
 
 
 def _open_gis(path: Path, choices: NetworkSettings) -> Source:
-    [source] = open_path(require_file(path, "count points"), choices.layer)
+    source = open_file(path, Request(_WHAT, choices.layer))
     if not (crs := choices.crs or source.crs):
         raise InputError(f"{path} has no CRS. Name it with --count-crs.")
     return replace(source, crs=crs)

@@ -14,7 +14,6 @@ from roadwear.geometry.crs import LONLAT
 from roadwear.prepare.tags import TAGS, drivable_classes
 from roadwear.text import counted
 
-SUFFIXES = (".pbf", ".osm")
 _KEYS = (*TAGS, "name", "ref")
 _SORT = "Nodes must come before ways: `osmium sort` puts them so."
 

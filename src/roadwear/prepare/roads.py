@@ -13,16 +13,11 @@ import shapely
 from roadwear.errors import InputError
 from roadwear.geometry.lengths import link_lengths_m, locate
 from roadwear.geometry.lines import decode
-from roadwear.gis.source import GEOMETRY
+from roadwear.gis import formats
+from roadwear.gis.source import GEOMETRY, GEOMETRY_FIELDS
 from roadwear.names import plain
 from roadwear.network.column_names import read_name
-from roadwear.network.fields import (
-    FIELDS,
-    GEOMETRY_FIELDS,
-    LABEL_FIELDS,
-    NUMERIC_FIELDS,
-    TEXT_FIELDS,
-)
+from roadwear.network.fields import FIELDS, LABEL_FIELDS, NUMERIC_FIELDS, TEXT_FIELDS
 from roadwear.network.findings import Findings, Rejection, bad_rows_error
 from roadwear.network.geometry import Reach, read_geometry, refuse_degrees_as_metres
 from roadwear.network.reading import Batch, Network, batches_of, network_of, read_ids
@@ -114,7 +109,7 @@ def _notes(network: Network) -> list[str]:
 
 def _open(network: Any, choices: NetworkSettings) -> tuple[Network, bool]:
     paths = network if isinstance(network, tuple) else ()
-    is_osm = any(path.suffix.lower() in osm.SUFFIXES for path in paths)
+    is_osm = any(map(formats.is_osm, paths))
     if is_osm and len(paths) > 1:
         raise InputError("Give one OpenStreetMap file, and no other. `osmium merge` joins several.")
     network, warnings = osm.read_osm(paths[0]) if is_osm else (network, [])

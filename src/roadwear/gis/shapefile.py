@@ -1,0 +1,72 @@
+"""A Shapefile as a source, if all its files are there and whole."""
+
+import struct
+from dataclasses import replace
+from pathlib import Path
+
+import pyogrio
+
+from roadwear.errors import InputError
+from roadwear.files.paths import library_path
+from roadwear.gis import gdal
+from roadwear.gis.reader import Reader
+from roadwear.gis.source import Source
+from roadwear.text import listing
+
+HEADER_BYTES = 28
+_SIGNATURE = b"\0\0\x27\x0a"
+
+
+def open_shapefile(path: Path, address: str, layer: str | None) -> Source:
+    """Open a Shapefile whose parts have been checked."""
+    layer = gdal.choose_layer(path, address, layer)
+    with gdal.reading(path):
+        options = _encoding_options(address, layer)
+    # A Shapefile counts its deleted records too, and reports damage as missing geometry.
+    source = gdal.open_layer(path, address, layer, options, is_count_exact=False)
+    return replace(source, geometry_type="Unknown")  # it calls multi-part lines LineString too
+
+
+def _encoding_options(address: str, layer: str) -> dict[str, str]:
+    """Read a Shapefile of no stated encoding as UTF-8 or, failing that, as Windows-1252."""
+    try:
+        if pyogrio.read_info(address, layer=layer)["encoding"] != "UTF-8":
+            with pyogrio.open_arrow(
+                address, layer, read_geometry=False, use_pyarrow=True
+            ) as opened:
+                for batch in opened[1]:
+                    gdal.check_text(batch)
+    except UnicodeError:
+        return {"ENCODING": "CP1252"}
+    return {}
+
+
+def _address(path: Path) -> str:
+    gdal.require_signature(path, "Shapefile", _SIGNATURE)
+    parts = {}
+    for each in READER.files(path):
+        with each.open("rb") as file:
+            parts[each.suffix.lower()] = file.read(HEADER_BYTES), each.stat().st_size
+    check_parts(str(path), parts)
+    return library_path(path)
+
+
+def check_parts(label: str, parts: dict[str, tuple[bytes, int]]) -> None:
+    """Check a Shapefile from the first bytes and the size of each of its files."""
+    if missing := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
+        raise InputError(f"{label} lacks its {listing(missing)}. Copy all files of the Shapefile.")
+    if not parts[".shp"][0].startswith(_SIGNATURE):
+        raise InputError(f"{label} is not a Shapefile, whatever its name. Download it again.")
+    for suffix in (".shp", ".shx", ".dbf"):
+        header, size = parts[suffix][0].ljust(HEADER_BYTES, b"\x7f"), parts[suffix][1]
+        records, start, width = struct.unpack_from("<IHH", header, 4)
+        promised = start + records * width if suffix == ".dbf" else 2 * int.from_bytes(header[24:])
+        if size < promised:
+            raise InputError(f"{label}: its {suffix} is cut short. Save or download it again.")
+
+
+READER = Reader(
+    lambda path, request: open_shapefile(path, _address(path), request.layer),
+    lambda path: gdal.layers_at(path, _address(path)),
+    (".shx", ".dbf", ".prj", ".cpg"),
+)
