@@ -1,4 +1,4 @@
-"""Any vector file as a GeoDataFrame, opened as safely as a network."""
+"""Any vector file or object as a GeoDataFrame, opened as safely as a network."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 
 from roadwear.errors import InputError
-from roadwear.files.paths import StrPath
+from roadwear.files.paths import InMemory, StrPath
 from roadwear.geometry.crs import crs_of
+from roadwear.gis.objects import open_shapes
 from roadwear.gis.opening import in_one_crs, open_path, refuse_repeats
 from roadwear.gis.reader import Request
 from roadwear.gis.source import GEOMETRY, GEOMETRY_HEADERS, Source
@@ -18,19 +19,28 @@ if TYPE_CHECKING:
 _LABELS = ("name", "ref")  # with the geometry, they show which row of a table is its header
 
 
-def read_features(path: StrPath, what: str, layer: str | None = None) -> "gpd.GeoDataFrame":
-    """Read all columns and shapes of a file, which must have a CRS. `what` names it in messages.
+def read_features(
+    path: StrPath | InMemory, what: str, layer: str | None = None
+) -> "gpd.GeoDataFrame":
+    """Read all columns and shapes, which must have a CRS. `what` names them in messages.
 
     A shape that cannot be decoded is None. `attrs` holds the `files` that were read.
     """
-    sources = open_path(Path(path), Request(what, layer, (*GEOMETRY_HEADERS, *_LABELS), _LABELS))
+    if isinstance(path, InMemory):
+        sources = [open_shapes(path)]
+        set_crs, check = "Give it one with set_crs.", "Check how they were selected."
+    else:
+        request = Request(what, layer, (*GEOMETRY_HEADERS, *_LABELS), _LABELS)
+        sources = open_path(Path(path), request)
+        set_crs = f"Save the {what} with one, as a GeoPackage."
+        check = f"Check the file and the layer of the {what}."
     if not all(source.crs for source in sources):
-        raise InputError(f"{path} has no CRS. Save the {what} with one, as a GeoPackage.")
+        raise InputError(f"{path} has no CRS. {set_crs}")
     refuse_repeats(sources)
     sources, _ = in_one_crs(sources, None)
     frame = frame_of(sources)
     if len(frame) == 0:
-        raise InputError(f"{path} has no rows. Check the file and the layer of the {what}.")
+        raise InputError(f"{path} has no rows. {check}")
     frame.attrs = {"files": [each for s in sources for each in s.files]}
     return frame
 

@@ -53,7 +53,7 @@ def reader_of(path: Path) -> Reader:
     if (found := format_of(path)) is None:
         raise InputError(
             f"{path}: files ending in {path.suffix.lower() or 'nothing'!r} are not read as "
-            f"geometry. Give a {listing(each.name for each in FORMATS)}."
+            f"geometry. Save it as one of: {listing(each.name for each in FORMATS)}."
         )
     reader: Reader = import_module(f"roadwear.gis.{found.module}").READER
     return reader

@@ -10,14 +10,14 @@ from roadwear.gis.source import BATCH_LINKS, GEOMETRY, Source, declared_crs
 from roadwear.names import plain
 
 
-def open_frame(frame: Any) -> Source:
+def open_frame(frame: Any, label: str = "The GeoDataFrame") -> Source:
     """Take rows in their order, whatever the index. An index named `link_id` is that field."""
     if getattr(frame, "active_geometry_name", None) is None:
         raise InputError(
             f"A network must be a path or a GeoDataFrame with geometry, not {type(frame).__name__}."
         )
     if frame.columns.has_duplicates:
-        raise InputError("The GeoDataFrame has two columns of one name. Rename or drop one.")
+        raise InputError(f"{label} has two columns of one name. Rename or drop one.")
     series = {str(name): frame[name] for name in frame if frame[name].dtype.name != "geometry"}
     if plain(frame.index.name) == "link_id" and "link_id" not in map(plain, series):
         series["link_id"] = frame.index.to_series()
@@ -33,7 +33,7 @@ def open_frame(frame: Any) -> Source:
             yield pa.record_batch(batch)
 
     return Source(
-        "The GeoDataFrame",
+        label,
         (),
         declared_crs(frame.crs.to_wkt() if frame.crs else None),
         pa.schema({name: array.type for name, array in arrays.items()}),

@@ -1,4 +1,4 @@
-"""Zones, districts and countries: a file of valid polygons."""
+"""Zones, districts and countries: valid polygons, from a file or an object."""
 
 from typing import TYPE_CHECKING
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from roadwear.arrays import Bools
 from roadwear.errors import InputError
-from roadwear.files.paths import StrPath
+from roadwear.files.paths import InMemory, StrPath
 from roadwear.geometry.crs import crs_label, to_lonlat
 from roadwear.gis.features import read_features
 from roadwear.text import counted, listing
@@ -15,8 +15,10 @@ if TYPE_CHECKING:
     import geopandas as gpd
 
 
-def read_polygons(path: StrPath, what: str, layer: str | None = None) -> "gpd.GeoDataFrame":
-    """Read a file in which every row is a polygon. `what` names it in messages.
+def read_polygons(
+    path: StrPath | InMemory, what: str, layer: str | None = None
+) -> "gpd.GeoDataFrame":
+    """Read a file, GeoDataFrame or GeoSeries of polygons only. `what` names it in messages.
 
     Shapes come back two-dimensional and valid: an outline that crosses itself keeps all that it
     encloses, and parts that overlap are merged.
@@ -41,7 +43,7 @@ def read_polygons(path: StrPath, what: str, layer: str | None = None) -> "gpd.Ge
     refuse(
         np.isin(np.arange(len(frame)), row[~on_earth]),
         f"has coordinates that are impossible in {crs_label(crs)}",
-        "Save the file with its true CRS.",
+        "Set its true CRS." if isinstance(path, InMemory) else "Save the file with its true CRS.",
     )
     broken = ~shapely.is_valid(shapes)
     shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)

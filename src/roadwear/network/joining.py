@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -10,6 +9,7 @@ import pyarrow.compute as pc
 
 from roadwear.arrays import Bools, Ints
 from roadwear.errors import InputError, layer_chosen_by, unknown
+from roadwear.files.paths import Input, files_among
 from roadwear.gis.source import Source
 from roadwear.names import plain
 from roadwear.network.identifiers import as_ids, repeated_rows
@@ -23,7 +23,7 @@ from roadwear.text import counted, listing
 
 
 def join_table(
-    sources: list[Source], path: Path, choices: NetworkSettings
+    sources: list[Source], path: Input, choices: NetworkSettings
 ) -> tuple[list[Source], list[str]]:
     """Give each link the cells of the row that has its id. Return the sources and any warnings."""
     mapped = {plain(field): name for field, name in choices.columns.items()}
@@ -52,7 +52,7 @@ def join_table(
             replace(
                 source,
                 label=f"{source.label} with {path}",
-                files=(*source.files, path),
+                files=(*source.files, *files_among(path)),
                 schema=pa.schema([*kept, *((key, pa.string()) for key in added)]),
                 read=_JoinedReader(source.read, name, rows[-1], added),
                 tables=(replace(table, cells=added), *source.tables),

@@ -1,8 +1,7 @@
-"""Count points, from a table or a GIS file."""
+"""Count points, from a table or a GIS file, or from a frame like either."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,8 +10,10 @@ import shapely
 
 from roadwear.arrays import Bools
 from roadwear.errors import InputError, layer_chosen_by
+from roadwear.files.paths import InMemory, Input, files_among
 from roadwear.geometry.crs import LONLAT, crs_of, to_lonlat
 from roadwear.gis import formats
+from roadwear.gis.objects import has_geometry, open_shapes, wrong_kind
 from roadwear.gis.opening import open_file
 from roadwear.gis.reader import Request
 from roadwear.gis.source import GEOMETRY, Source
@@ -47,16 +48,17 @@ class Counts:
     warnings: list[str]
 
 
-def read_counts(path: Path, choices: NetworkSettings, year: int | None) -> Counts:
+def read_counts(path: Input, choices: NetworkSettings, year: int | None) -> Counts:
     """Read the points of one year, with their flows in both directions together."""
     mapped, flows = split_columns(choices.columns, (*_LABELS, *_PLACES), TRAFFIC_FIELDS, _FLAG)
-    is_table = formats.is_table(path)
+    is_table = _is_table(path)
     with layer_chosen_by("--count-layer"):
         source = _open_table(path, choices, mapped) if is_table else _open_gis(path, choices)
     label, warnings = source.label, list[str]()
     batches = list(source.read([*source.schema.names, GEOMETRY]))
     if not any(map(len, batches)):
-        raise InputError(f"{path} has no count points. Check the file, and the layer or sheet.")
+        check = "its rows" if isinstance(path, InMemory) else "the file, and the layer or sheet"
+        raise InputError(f"{path} has no count points. Check {check}.")
     [rows] = pa.Table.from_batches(batches).combine_chunks().to_batches()
     columns = find_columns(label, source.schema.names, _LABELS, mapped)
     field_map = settle_numbers(source, _flow_map(source, flows), choices, warnings)
@@ -67,7 +69,8 @@ def read_counts(path: Path, choices: NetworkSettings, year: int | None) -> Count
         points[field] = text_of(rows[columns[field]]) if field in columns else ""
     if "count_id" not in columns:
         points["count_id"] = (source.tables[0].lines if is_table else points.index).astype(str)
-    kind = "count_id" if "count_id" in columns else "line" if is_table else "row"
+    has_lines = is_table and not isinstance(path, InMemory)
+    kind = "count_id" if "count_id" in columns else "line" if has_lines else "row"
     if "year" not in columns:
         warnings += [
             f"{label}: all rows are used, whatever {name} says. If it is the year of the count, "
@@ -106,6 +109,15 @@ def read_counts(path: Path, choices: NetworkSettings, year: int | None) -> Count
     return Counts(points, places[chosen], int((~chosen).sum()), notes, warnings)
 
 
+def _is_table(path: Input) -> bool:
+    """Say whether the places are in columns of coordinates, and not shapes."""
+    if not isinstance(path, InMemory):
+        return formats.is_table(path)
+    if not isinstance(path.content, pd.DataFrame):
+        raise wrong_kind(path, "a path, a DataFrame with coordinates or a GeoDataFrame of points")
+    return not has_geometry(path.content)
+
+
 def _flow_map(source: Source, mapped: Mapping[str, str]) -> FieldMap:
     label, found = source.label, source.schema.names
     field_map = assign_fields(label, found, NetworkSettings(columns=dict(mapped)))
@@ -118,7 +130,7 @@ def _flow_map(source: Source, mapped: Mapping[str, str]) -> FieldMap:
     return replace(field_map, columns=columns)
 
 
-def _open_table(path: Path, choices: NetworkSettings, mapped: Mapping[str, str]) -> Source:
+def _open_table(path: Input, choices: NetworkSettings, mapped: Mapping[str, str]) -> Source:
     named = (name for spec in choices.columns.values() for name in possible_names(spec))
     known = [*_LABELS, *_PLACES, *TRAFFIC_FIELDS, *named]
     request = Request(_WHAT, choices.layer, known, known, decimal_mark=choices.decimal_mark)
@@ -131,7 +143,8 @@ def _open_table(path: Path, choices: NetworkSettings, mapped: Mapping[str, str])
     def read(names: Sequence[str]) -> Iterator[pa.RecordBatch]:
         yield rows.select(names)
 
-    return Source(str(path), (path,), crs, schema, "Point", len(table), read, (table,))
+    files = tuple(files_among(path))
+    return Source(str(path), files, crs, schema, "Point", len(table), read, (table,))
 
 
 def _table_places(
@@ -152,8 +165,9 @@ def _table_places(
     return shapely.points(*(table.numbers(columns[field], {}) for field in pair)), crs
 
 
-def _open_gis(path: Path, choices: NetworkSettings) -> Source:
-    source = open_file(path, Request(_WHAT, choices.layer))
+def _open_gis(path: Input, choices: NetworkSettings) -> Source:
+    request = Request(_WHAT, choices.layer)
+    source = open_shapes(path) if isinstance(path, InMemory) else open_file(path, request)
     if not (crs := choices.crs or source.crs):
         raise InputError(f"{path} has no CRS. Name it with --count-crs.")
     return replace(source, crs=crs)
