@@ -1,32 +1,35 @@
-"""The published formulae. Their constants come from a factor set.
-
-Equations are those of the EMEP/EEA Guidebook, chapter 1.A.3.b.vi-vii, if no other is named.
-"""
+"""The published equations, called with the constants that a factor set has for a vehicle type."""
 
 import math
 
 import numpy as np
 
+from roadwear import equations
 from roadwear.arrays import Floats
 from roadwear.emissions.factor_set import FactorSet
+from roadwear.errors import unknown
+from roadwear.names import ANY_TIER_SOURCES
+
+
+def speed_curve(factors: FactorSet, source: str, vehicle: str) -> equations.SpeedCurve | None:
+    """Return the constants of a speed correction, or None if the source has none."""
+    if source not in ANY_TIER_SOURCES:
+        raise unknown("source", source, ANY_TIER_SOURCES)
+    rows = factors.find("speed", source, vehicle)
+    items = equations.SpeedCurve._fields
+    return equations.SpeedCurve._make(rows[item].value for item in items) if rows else None
 
 
 def speed_correction(factors: FactorSet, source: str, vehicle: str, speed_kmh: Floats) -> Floats:
-    """Return the multiplier for a mean trip speed: equations 5 (tyres) and 8 (brakes).
-
-    It is linear between two speeds, both included, and constant beyond them. The printed pieces
-    do not quite meet, and are kept as printed. A source with no curve gets 1.
+    """Return the multiplier for a mean trip speed. A source with no curve gets 1.
 
     >>> from roadwear.emissions.factors import load_factors
     >>> speed_correction(load_factors("emep2013"), "tyre", "car", np.array([30.0, 90.0, 91.0]))
     array([1.39  , 0.9034, 0.902 ])
     """
-    curve = {item: row.value for item, row in factors.find("speed", source, vehicle).items()}
-    if not curve:
-        return np.ones_like(speed_kmh)
-    correction = curve["slope"] * speed_kmh + curve["intercept"]
-    correction = np.where(speed_kmh < curve["from_kmh"], curve["below"], correction)
-    return np.where(speed_kmh > curve["to_kmh"], curve["above"], correction)
+    if curve := speed_curve(factors, source, vehicle):
+        return np.asarray(equations.speed_correction(speed_kmh, curve))
+    return np.ones_like(speed_kmh)
 
 
 def tsp_g_per_km(
@@ -67,30 +70,29 @@ def _scaled_from_car(
     axles: Floats | float,
     load_factor: Floats | float,
 ) -> Floats | float:
-    """Scale a car's factor by load (0 to 1) and, for tyres, axles: equations 3, 4, 6 and 7."""
+    """Scale a car's factor by load and, where the set has `reference_axles`, by axles."""
     *_, (car, scale) = factors.find("heavy_scale", source, vehicle).items()
-    intercept = factors.value("load", source, vehicle, "intercept")
-    load_correction = intercept + factors.value("load", source, vehicle, "slope") * load_factor
+    line = (factors.value("load", source, vehicle, item) for item in ("intercept", "slope"))
+    correction = equations.load_correction(load_factor, *line)
     reference_axles = factors.value("reference_axles", source, vehicle)
-    size = 1.0 if math.isnan(reference_axles) else axles / reference_axles
-    return scale.value * size * load_correction * reference_g_per_km(factors, source, car)
+    size = () if math.isnan(reference_axles) else (axles, reference_axles)
+    car_g_per_km = reference_g_per_km(factors, source, car)
+    return equations.heavy_tsp_g_per_km(car_g_per_km, correction, scale.value, *size)
 
 
 def mean_speed_correction(factors: FactorSet, source: str, vehicle: str) -> float:
     """Return the speed correction averaged over a national mix of roads, or 1 without a mix.
-
-    A wear rate that is a mean over all driving is divided by it: NERI report 780, equation 4.
 
     >>> from roadwear.emissions.factors import load_factors
     >>> round(130 / mean_speed_correction(load_factors("dk2010"), "tyre", "car_diesel"))
     112
     """
     mix = factors.find("mix_km", source, vehicle)
-    km = np.array([row.value for row in mix.values()])
-    if not km.any():
+    km = [row.value for row in mix.values()]
+    if not any(km) or not (curve := speed_curve(factors, source, vehicle)):
         return 1.0
-    speed_kmh = np.array([factors.value("mix_speed", source, vehicle, road) for road in mix])
-    return float(np.average(speed_correction(factors, source, vehicle, speed_kmh), weights=km))
+    speed_kmh = [factors.value("mix_speed", source, vehicle, road) for road in mix]
+    return equations.mean_speed_correction(speed_kmh, km, curve)
 
 
 def worn_per_tsp(factors: FactorSet, source: str, vehicle: str) -> float:
@@ -108,12 +110,3 @@ def worn_per_tsp(factors: FactorSet, source: str, vehicle: str) -> float:
 def size_fraction(factors: FactorSet, source: str, vehicle: str, size: str) -> float:
     """Return a size's share of TSP, or NaN if it is not estimated."""
     return 1.0 if size == "TSP" else factors.value("size", source, vehicle, size)
-
-
-def studded_correction(share: Floats, multiplier: float) -> Floats:
-    """Return the multiplier of road wear when a share of vehicles has studs. Blank is none.
-
-    >>> studded_correction(np.array([0.5, np.nan]), 3)
-    array([2., 1.])
-    """
-    return 1 + np.nan_to_num(share) * (multiplier - 1)

@@ -7,12 +7,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from roadwear.arrays import Floats
-from roadwear.emissions.corrections import speed_correction, studded_correction, tsp_g_per_km
+from roadwear.emissions.corrections import speed_correction, tsp_g_per_km
 from roadwear.emissions.factor_set import FactorSet
 from roadwear.emissions.fleet import battery_split
 from roadwear.emissions.model import Model, Part
 from roadwear.emissions.situations import remainders, situation_index
 from roadwear.emissions.traffic import Traffic
+from roadwear.equations import studded_correction
 from roadwear.names import CLASSES, group_of
 
 Shares = Mapping[str, Floats | float]
@@ -76,6 +77,7 @@ class _Rates:
         self.by_situation: dict[object, Floats] = {}
 
     def g_per_km(self, part: Part) -> Floats | float:
+        """Apply the equation of each condition. One that is not given is absent; a blank is NaN."""
         source, vehicle = part
         rate: Floats | float
         if self.factors.rate_parameter(source, vehicle) == "measured":
@@ -85,7 +87,9 @@ class _Rates:
             rate = tsp_g_per_km(self.factors, source, vehicle, *size)
         studded = self.factors.value("studded", source, vehicle)
         if "studded_share" in self.conditions and not math.isnan(studded):
-            rate = rate * studded_correction(self.conditions["studded_share"], studded)
+            rate = rate * studded_correction(
+                np.nan_to_num(self.conditions["studded_share"]), studded
+            )
         return rate
 
     def _remainder(self, part: Part) -> Floats:

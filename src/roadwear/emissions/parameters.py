@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from roadwear.emissions.factor_set import Factor
+from roadwear.equations import MOST_AXLES, SpeedCurve
 from roadwear.names import CLASSES, SIZES, SPECIES
 
 PER_KM = {"g/km": 1, "mg/km": 1e-3, "µg/km": 1e-6, "ug/km": 1e-6}
@@ -26,7 +27,7 @@ PARAMETERS = {
     "vehicle": Parameter(CLASSES, has_source=False),
     "class_share": Parameter(_NONE, has_source=False),
     "battery": Parameter(_NONE, has_source=False),
-    "default": Parameter(("axles", "load_factor"), highest=12, has_source=False),
+    "default": Parameter(("axles", "load_factor"), highest=MOST_AXLES, has_source=False),
     "tsp": Parameter(_NONE, PER_KM),
     "rate": Parameter((*SIZES, *SPECIES), PER_KM),
     "size": Parameter(SIZES, highest=1),
@@ -34,9 +35,7 @@ PARAMETERS = {
     "airborne": Parameter(SPECIES, highest=1),
     "pn10": Parameter(_NONE, {"1e9/km": 1}),
     "pn10_per_gram": Parameter(_NONE, {"1/g": 1}),
-    "speed": Parameter(
-        ("from_kmh", "to_kmh", "below", "slope", "intercept", "above"), lowest=-math.inf
-    ),
+    "speed": Parameter(SpeedCurve._fields, lowest=-math.inf),
     "heavy_scale": Parameter(None),
     "reference_axles": Parameter(_NONE, lowest=1),
     "load": Parameter(("intercept", "slope")),

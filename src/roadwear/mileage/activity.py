@@ -190,7 +190,7 @@ def _speeds(table: Table, moving: Bools) -> Floats:
     bad = moving & ~((speed > 0) & (speed <= highest))
     remedy = f"Give the mean speed, above 0 and up to {highest}."
     table.refuse(bad, "speed_kmh", "is blank or out of range", remedy)
-    return speed
+    return np.where(moving, speed, np.nan)  # a row without mileage may hold a no-data code
 
 
 def _years(table: Table) -> Ints:

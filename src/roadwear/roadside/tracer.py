@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwear.arrays import Floats, Ints
+from roadwear.equations import roadside_factor_mg_per_km
 
 # Where light and heavy traffic move together more closely than this (1 - r²), a split is noise.
 LEAST_INDEPENDENCE = 1e-3
@@ -23,17 +24,6 @@ class Estimate(NamedTuple):
     high: float = math.nan
 
 
-def dilution_m2_per_hour(
-    ldv: Floats, hdv: Floats, d_nox: Floats, nox_ldv: float, nox_hdv: float
-) -> Floats:
-    """Return the dilution (equation 1) from vehicles an hour and their NOx factors.
-
-    >>> dilution_m2_per_hour(np.array([1000.0]), np.array([100.0]), np.array([50.0]), 300, 7000)
-    array([20000.])
-    """
-    return (nox_ldv * ldv + nox_hdv * hdv) / d_nox
-
-
 def factors_of(
     d_pm: Floats, ldv: Floats, hdv: Floats, dilution: Floats, block: Ints
 ) -> list[Estimate]:
@@ -43,7 +33,8 @@ def factors_of(
     with one `block` number, counted from 0, may share their errors.
     """
     light, heavy = by_class(d_pm, ldv, hdv, dilution, block)
-    emitted, vehicles = d_pm * dilution, ldv + hdv
+    # A factor times its weight is what the hour's whole traffic emits, as if it were one vehicle.
+    emitted, vehicles = np.asarray(roadside_factor_mg_per_km(d_pm, dilution, 1)), ldv + hdv
     if not math.isnan(heavy.mg_per_km):
         # A weekend's few trucks are counted, not an error. This term takes them out, and sums to 0.
         more_heavy = hdv - vehicles * hdv.sum() / vehicles.sum()

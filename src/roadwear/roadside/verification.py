@@ -12,10 +12,11 @@ from roadwear.emissions.emit import emit
 from roadwear.emissions.model import Model
 from roadwear.emissions.situations import situations
 from roadwear.emissions.traffic import IS_HEAVY, WHOLE_DAY, Traffic
+from roadwear.equations import dilution_m2_per_hour
 from roadwear.errors import InputError
 from roadwear.names import CLASSES, MASS, WEAR_SOURCES, Name
 from roadwear.roadside.measurements import Measurements
-from roadwear.roadside.tracer import Estimate, dilution_m2_per_hour, factors_of
+from roadwear.roadside.tracer import Estimate, factors_of
 from roadwear.text import aligned, counted, listing
 
 MEASURED_SIZES = ("PM10", "PM1", "PM10-PM1")
@@ -117,7 +118,7 @@ def _rows_of(
     estimates, doubts = [Estimate()] * 3, ["not estimated, as no usable hour has d_pm1."]
     if usable.any():
         ldv, hdv, d_pm = data.ldv[usable], data.hdv[usable], data.d_pm[size][usable]
-        dilution = dilution_m2_per_hour(ldv, hdv, data.d_nox[usable], *nox)
+        dilution = np.asarray(dilution_m2_per_hour(ldv, hdv, data.d_nox[usable], *nox))
         days, block = np.unique(data.day[usable], return_inverse=True)
         has_few_days = len(days) < FEWEST_DAYS
         if has_few_days:
