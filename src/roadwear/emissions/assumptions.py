@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwear.arrays import Bools
 from roadwear.emissions.factor_set import FactorSet
-from roadwear.emissions.factors import sets_that
+from roadwear.emissions.factors import SETS, sets_that
 from roadwear.emissions.fleet import DEFAULT
 from roadwear.emissions.model import Model
 from roadwear.emissions.situations import situation_index, situations
@@ -39,7 +39,7 @@ def check_fields(model: Model, fields: Collection[str]) -> None:
         raise InputError(
             f"{factors.name} needs the field traffic_situation, one of {listing(names)}. "
             "Add that column or, for a network, give --default traffic_situation=NAME. "
-            "`roadwear factors ch2004` describes them."
+            f"`roadwear factors {factors.name if factors.name in SETS else 'FILE'}` describes them."
         )
 
 

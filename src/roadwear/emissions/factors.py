@@ -11,6 +11,7 @@ from roadwear.emissions.parameters import in_standard_unit
 from roadwear.errors import unknown
 
 DATA = Path(__file__).parent / "data"
+# A set is the table data/NAME.csv and its line here. A name is in lower case, with no full stop.
 SETS = {
     "emep2023": "EMEP/EEA Guidebook 2023 (2025 update), by powertrain and segment",
     "emep2013": "EMEP/EEA Guidebook 2013",

@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadwear.arrays import Floats, Ints, ratio
+from roadwear.emissions.link_fields import CONDITIONS as CONDITIONS
 from roadwear.names import CLASSES, HEAVY
 
 WHOLE_DAY = ("",)
 IS_HEAVY = np.array([name in HEAVY for name in CLASSES])
-# Optional per-link inputs to the emit step. All are numbers but the last.
-CONDITIONS = ("axles", "load_factor", "bev_share", "studded_share", "traffic_situation")
 _KEPT = "kept_"
 
 
@@ -97,6 +96,15 @@ class Traffic:
             {name: columns[name] for name in CONDITIONS if name in columns},
             {key: columns[name] for name, key in kept.items() if name.startswith(_KEPT)},
         )
+
+
+def capped_speed_kmh(speed_kmh: Floats, hdv_speed_cap_kmh: float | None) -> Floats:
+    """Return the speed of heavy vehicles in traffic that moves at some speed.
+
+    >>> capped_speed_kmh(np.array([50.0, 120.0]), 80)
+    array([50., 80.])
+    """
+    return speed_kmh if hdv_speed_cap_kmh is None else np.minimum(speed_kmh, hdv_speed_cap_kmh)
 
 
 def _column(name: str, period: str) -> str:

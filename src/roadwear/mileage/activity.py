@@ -10,12 +10,11 @@ from numpy.typing import NDArray
 
 from roadwear.arrays import Bools, Floats, Ints
 from roadwear.emissions.factor_set import FactorSet
-from roadwear.emissions.traffic import CONDITIONS
+from roadwear.emissions.link_fields import CONDITIONS, LINK_FIELDS, NUMERIC_FIELDS
 from roadwear.emissions.vehicles import vehicle_name
 from roadwear.errors import InputError
 from roadwear.files.paths import Input
 from roadwear.names import CLASSES, EXHAUST_SOURCES, HEAVY, plain
-from roadwear.network.fields import NUMERIC_FIELDS
 from roadwear.network.traffic import unlikely_speeds
 from roadwear.tables.reading import Table, read_table
 from roadwear.text import counted, listing
@@ -203,9 +202,9 @@ def _years(table: Table) -> Ints:
 def _condition(table: Table, name: str, is_heavy: Bools) -> NDArray[Any]:
     if name not in NUMERIC_FIELDS:
         return np.array(table.text(name), object)
-    applies = is_heavy if name in ("axles", "load_factor") else ~is_heavy
-    values = np.where(applies, table.numbers(name), np.nan)
+    applies = LINK_FIELDS[name].is_about(light=~is_heavy, heavy=is_heavy)
     lowest, highest, units = NUMERIC_FIELDS[name]
+    values = np.where(applies, table.numbers(name), np.nan)
     remedy = f"Give a number from {lowest} to {highest}"
     remedy += ", or a percentage with its % sign." if "percent" in units else "."
     table.refuse((values < lowest) | (values > highest), name, "is out of range", remedy)

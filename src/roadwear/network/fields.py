@@ -1,64 +1,25 @@
-"""The fields of a link, and which column or default supplies each."""
+"""Which column or default supplies each field. The fields are in `emissions.link_fields`."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from roadwear.emissions.link_fields import CLASS_FIELDS as CLASS_FIELDS
+from roadwear.emissions.link_fields import FIELDS as FIELDS
+from roadwear.emissions.link_fields import LABEL_FIELDS as LABEL_FIELDS
+from roadwear.emissions.link_fields import LONGEST_LINK_KM as LONGEST_LINK_KM
+from roadwear.emissions.link_fields import NUMERIC_FIELDS as NUMERIC_FIELDS
+from roadwear.emissions.link_fields import ORIGIN_FIELDS as ORIGIN_FIELDS
+from roadwear.emissions.link_fields import TEXT_FIELDS as TEXT_FIELDS
 from roadwear.errors import InputError, unknown
-from roadwear.names import CLASSES, plain
+from roadwear.names import plain
 from roadwear.network.mappings import read_mapping
 from roadwear.settings.network import NetworkSettings
-from roadwear.tables.numbers import KMH_PER_MPH, LENGTHS_KM, PERCENT, SPEEDS_KMH
 from roadwear.text import listing
 
-LONGEST_LINK_KM = 5_000
-
-
-class Quantity(NamedTuple):
-    """The possible values of a numeric field, and the units that it may come in."""
-
-    lowest: float
-    highest: float
-    units: dict[str, float]  # of a whole column, as in --column
-
-    @property
-    def cell_units(self) -> Mapping[str, float]:
-        """The units that a single cell may state, as in `60 mph`."""
-        return (
-            PERCENT
-            if "percent" in self.units
-            else SPEEDS_KMH
-            if "mph" in self.units
-            else self.units
-        )
-
-
-_COUNT = Quantity(0, 1_000_000, {})
-_SHARE = Quantity(0, 1, {"fraction": 1, "percent": 0.01})
-_SPEED = Quantity(0, 200, {"mph": KMH_PER_MPH, "kmh": 1})
-CLASS_FIELDS = tuple(f"aadt_{name}" for name in CLASSES)
 FLOW_FIELDS = ("aadt", "hdv_aadt", *CLASS_FIELDS)
 _ADDITIVE_FIELDS = (*FLOW_FIELDS, "hdv_share")
-NUMERIC_FIELDS = {
-    "aadt": _COUNT,
-    "hdv_share": _SHARE,
-    "hdv_aadt": _COUNT,
-    **dict.fromkeys(CLASS_FIELDS, _COUNT),
-    "speed_kmh": _SPEED,
-    "hdv_speed_kmh": _SPEED,
-    "load_factor": _SHARE,
-    "axles": Quantity(2, 12, {}),
-    "bev_share": _SHARE,
-    "studded_share": _SHARE,
-    "width_m": Quantity(0, 200, {"m": 1, "km": 1000}),
-    "length_km": Quantity(0, LONGEST_LINK_KM, LENGTHS_KM),
-}
-# Where a link's traffic, heavy share and speed came from.
-ORIGIN_FIELDS = ("traffic_source", "hdv_source", "speed_source")
-LABEL_FIELDS = ("name", "ref", "road_class", *ORIGIN_FIELDS)  # `ref` is the road's number
-TEXT_FIELDS = (*LABEL_FIELDS, "traffic_situation")
-FIELDS = (*NUMERIC_FIELDS, *TEXT_FIELDS, "link_id")
 # Only a table has these: a column of WKT, or the two ends of a straight line.
 END_POINTS = ("x_start", "y_start", "x_end", "y_end")
 GEOMETRY_FIELDS = ("geometry", *END_POINTS)

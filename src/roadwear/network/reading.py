@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from roadwear.arrays import Floats, Ints
 from roadwear.emissions.assumptions import traffic_faults, traffic_remarks
+from roadwear.emissions.link_fields import NUMERIC_LABELS
 from roadwear.emissions.model import Model
 from roadwear.errors import InputError
 from roadwear.geometry.lengths import link_lengths_m
@@ -177,9 +178,9 @@ def _read_links(
     labels |= {field: reader.text(field) for field in LABEL_FIELDS if field in network.fields}
     for field in (field for field in ORIGIN_FIELDS if field in labels):
         _remark_on_origins(field, labels[field], findings)
-    if "width_m" in network.fields:
-        width_m = reader.given("width_m")
-        labels["width_m"] = to_arrow(reader.filled("width_m", np.where(width_m, width_m, np.nan)))
+    for field in (field for field in NUMERIC_LABELS if field in network.fields):
+        values = reader.given(field)  # files write an unknown width as 0
+        labels[field] = to_arrow(reader.filled(field, np.where(values, values, np.nan)))
     traffic = read_traffic(reader, model.fleet.class_shares, network.choices.hdv_speed_cap_kmh)
     for bad, field, reason, remedy in traffic_faults(model, traffic):
         reader.reject(bad, field, reason, remedy)

@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from roadwear.arrays import Bools, Floats
-from roadwear.emissions.traffic import CONDITIONS, IS_HEAVY, WHOLE_DAY, Traffic
+from roadwear.emissions.link_fields import CONDITIONS, LINK_FIELDS
+from roadwear.emissions.traffic import IS_HEAVY, WHOLE_DAY, Traffic, capped_speed_kmh
 from roadwear.names import CLASSES
 from roadwear.network.fields import CLASS_FIELDS, FLOW_FIELDS, NUMERIC_FIELDS, PER_HOUR
 from roadwear.network.values import FieldReader
@@ -154,21 +155,19 @@ def _speeds(
     own = reader.filled("hdv_speed_kmh", given("hdv_speed_kmh"), has_heavy)
     follows = has_heavy & np.isnan(own)
     speed = reader.required("speed_kmh", given("speed_kmh"), has_light | follows)
-    if cap_kmh is None:
-        reader.findings.remark(follows, "default", "Heavy vehicles drive at the link's speed")
-        if "hdv_speed_kmh" not in reader.field_map.fields:
-            return speed, speed
-        return speed, np.where(np.isnan(own), speed, own)
-    text = f"Heavy vehicles drive at the link's speed, up to {cap_kmh:g} km/h"
-    reader.findings.remark(follows, "default", text)
-    return speed, np.where(np.isnan(own), np.minimum(speed, cap_kmh), own)
+    limit = "" if cap_kmh is None else f", up to {cap_kmh:g} km/h"
+    reader.findings.remark(follows, "default", f"Heavy vehicles drive at the link's speed{limit}")
+    heavy_speed = capped_speed_kmh(speed, cap_kmh)
+    if "hdv_speed_kmh" in reader.field_map.fields:
+        heavy_speed = np.where(np.isnan(own), heavy_speed, own)
+    return speed, heavy_speed
 
 
 def _condition(reader: FieldReader, field: str, light: Floats, heavy: Floats) -> NDArray[Any]:
     if field not in NUMERIC_FIELDS:
         text = pc.utf8_trim_whitespace(pc.fill_null(reader.text(field), ""))
         return np.asarray(text.to_numpy(zero_copy_only=False))
-    matters = (heavy if field in ("axles", "load_factor") else light) > 0
+    matters = LINK_FIELDS[field].is_about(light > 0, heavy > 0)
     values = reader.filled(field, reader.given(field), matters)
     text = f"{field} is blank and follows the method's default"
     reader.findings.remark(np.isnan(values) & matters, "default", text)

@@ -18,7 +18,7 @@ import pyarrow as pa
 from roadwear.arrays import Bools, Floats, Ints, ratio
 from roadwear.emissions.corrections import speed_correction
 from roadwear.emissions.model import Model
-from roadwear.emissions.traffic import Traffic
+from roadwear.emissions.traffic import Traffic, capped_speed_kmh
 from roadwear.errors import InputError
 from roadwear.names import HEAVY, plain
 from roadwear.temporal.clock import QUARTERS, by_year, quarters_of, year_hours
@@ -120,8 +120,8 @@ class Timeline:
         multiplier = np.ones(len(quarters))
         if (speeds := self.speeds(group, stream)) is not None:
             speed_kmh = speeds.at(quarters)
-            if stream.vehicle_class in HEAVY and self.hdv_speed_cap_kmh:
-                speed_kmh = np.minimum(speed_kmh, self.hdv_speed_cap_kmh)
+            if stream.vehicle_class in HEAVY:
+                speed_kmh = capped_speed_kmh(speed_kmh, self.hdv_speed_cap_kmh)
             multiplier *= self._correction(stream, speed_kmh)
         if stream.source in self.rain:
             multiplier *= self.rain[stream.source].at(quarters)
