@@ -62,6 +62,8 @@ def _not_estimated(model: Model, request: str) -> InputError:
         remedy = "No packaged set does. Give factors of your own with --factors FILE."
     elif JOINT_SOURCE in model.factors.sources:
         remedy = f"Use --tier 2, with --factors {others}."
+    elif request in SIZES:  # a run asks for it unless it is told otherwise
+        remedy = f"Name the sizes that it has in --pollutants, or use --factors {others}."
     else:
         remedy = f"Use --factors {others}."
     return InputError(f"The factor set {model.factors.name} does not estimate {request}. {remedy}")
