@@ -282,7 +282,7 @@ def test_the_danish_example_and_fleet_copy_the_report():
     assert [[row[0], *map(number, row[1:])] for row in rows] == [
         [row[0], *map(number, row[1:])] for row in printed
     ]
-    with (DATA / "fleets/denmark-2007.csv").open(encoding="utf-8") as file:
+    with (DATA.parents[1] / "fleets/data/denmark-2007.csv").open(encoding="utf-8") as file:
         fleet = {row["vehicle"]: 1e6 * float(row["share"]) for row in csv.DictReader(file)}
     classes = {key[2]: km for key, km in denmark().items() if key[0] == "class_share"}
     assert fleet == pytest.approx(classes)
