@@ -38,18 +38,22 @@ def emit(
     shares = type_shares(model, traffic) if shares is None else shares
     parts = np.zeros((len(model.parts), len(km_per_vehicle)))
     rates = _Rates(factors, traffic)
-    # Types of one class share their flow and, as a rule, their speed curve.
+    # Types of one class share their flow and, as a rule, their speed curve. Most classes share
+    # their speeds as well.
+    corrections: dict[object, Floats] = {}
     corrected_km: dict[object, Floats] = {}
     for row, part in zip(parts, model.parts, strict=True):
         source, vehicle = part
         vehicle_class = factors.vehicles[vehicle]
         if vehicle_class not in traffic.classes or vehicle not in shares:
             continue
-        key = (vehicle_class, *factors.find("speed", source, vehicle).values())
-        if key not in corrected_km:
+        curve = tuple(factors.find("speed", source, vehicle).values())
+        if (key := (vehicle_class, curve)) not in corrected_km:
+            speed_kmh = traffic.speed_of(vehicle_class)
+            if (alike := (speed_kmh is traffic.speed_kmh, curve)) not in corrections:
+                corrections[alike] = speed_correction(factors, source, vehicle, speed_kmh)
             flow = traffic.flow[:, CLASSES.index(vehicle_class)]
-            correction = speed_correction(factors, source, vehicle, traffic.speed_of(vehicle_class))
-            flow = np.where(flow > 0, flow * correction, 0)
+            flow = np.where(flow > 0, flow * corrections[alike], 0)
             corrected_km[key] = flow.sum(axis=0) * km_per_vehicle
         kg_per_km = rates.g_per_km(part) / 1000
         kept = traffic.kept.get((source, vehicle), 1.0)
