@@ -1,12 +1,15 @@
 """Files that are cut short, empty, of another type, too large, or that name a server."""
 
 import json
+import struct
 import threading
 import urllib.request
 import zipfile
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import openpyxl
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 import shapely
 from support import cli, links, streets
@@ -164,6 +167,16 @@ def test_polygons_are_made_valid_and_lines_refused(tmp_path):
     assert shapely.area(read_polygons(tmp_path / "zones.gpkg", "zones").geometry[0]) == 2
     with pytest.raises(rw.InputError, match="not a polygon in 50 rows"):
         read_polygons(save(tmp_path, "gpkg"), "zones")
+
+
+def test_curved_polygons_get_one_message(tmp_path):
+    # In WKB: a CurvePolygon (10) whose one ring is a CircularString (8) of three points.
+    circle = struct.pack("<BIIBII6d", 1, 10, 1, 1, 8, 3, 0, 0, 1, 1, 0, 0)
+    geo = {"primary_column": "shape", "columns": {"shape": {}}}
+    table = pa.table({"shape": [circle]}, metadata={"geo": json.dumps(geo)})
+    pq.write_table(table, tmp_path / "zones.parquet")
+    with pytest.raises(rw.InputError, match=r"zones\.parquet has curved shapes"):
+        read_polygons(tmp_path / "zones.parquet", "zones")
 
 
 def test_an_exclamation_mark_in_the_path_never_opens_another_file(tmp_path, monkeypatch):

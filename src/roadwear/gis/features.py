@@ -3,7 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from roadwear.errors import InputError
 from roadwear.files.paths import InMemory, StrPath
@@ -49,13 +51,25 @@ def frame_of(sources: list[Source]) -> "gpd.GeoDataFrame":
     """Read sources that share a CRS into one frame, numbered from 0."""
     import geopandas as gpd
     import pandas as pd
-    import shapely
 
     frames = []
     for source in sources:
         for rows in source.read([*source.schema.names, GEOMETRY]):
-            shapes = shapely.from_wkb(rows[GEOMETRY].to_numpy(False), on_invalid="ignore")
+            shapes = shapes_of(source, rows[GEOMETRY])
             attributes = pa.Table.from_batches([rows]).drop_columns(GEOMETRY).to_pandas()
             frames.append(attributes.reindex(range(len(rows))).assign(geometry=shapes))
     whole = pd.concat(frames, ignore_index=True) if frames else {"geometry": []}
     return gpd.GeoDataFrame(whole, geometry="geometry", crs=crs_of(sources[0].crs))
+
+
+def shapes_of(source: Source, wkb: pa.Array) -> NDArray[np.object_]:
+    """Decode some of a source's geometry, with None for what is damaged."""
+    import shapely
+
+    try:
+        return np.asarray(shapely.from_wkb(wkb.to_numpy(False), on_invalid="ignore"))
+    except NotImplementedError:
+        raise InputError(
+            f"{source.label} has curved shapes. Turn them into straight segments, as "
+            "`ogr2ogr -nlt CONVERT_TO_LINEAR` does."
+        ) from None

@@ -13,6 +13,7 @@ from roadwear.errors import InputError, layer_chosen_by
 from roadwear.files.paths import InMemory, Input, files_among
 from roadwear.geometry.crs import LONLAT, crs_of, to_lonlat
 from roadwear.gis import formats
+from roadwear.gis.features import shapes_of
 from roadwear.gis.objects import has_geometry, open_shapes, wrong_kind
 from roadwear.gis.opening import open_file
 from roadwear.gis.reader import Request
@@ -175,7 +176,7 @@ def _open_gis(path: Input, choices: NetworkSettings) -> Source:
 
 def _in_degrees(source: Source, wkb: pa.Array) -> Shapes:
     """Return points in longitude and latitude, with None for those that have no place."""
-    shapes = shapely.from_wkb(wkb.to_numpy(False), on_invalid="ignore")
+    shapes = shapes_of(source, wkb)
     if (shapely.get_num_coordinates(shapes) > 1).any():
         raise InputError(
             f"{source.label} holds shapes that are not single points. Give count points; lines "
