@@ -50,7 +50,8 @@ def ratio(top: Floats, bottom: Floats, otherwise: float = np.nan) -> Floats:
 def components(count: int, first: Ints, second: Ints) -> Ints:
     """Label each of `count` nodes with the lowest node that the edges connect it to.
 
-    Importing SciPy's graph routines would take longer than the work.
+    SciPy's `connected_components` takes 0.15 s to import, which every report would pay for 0.2 ms
+    of work. It is no faster either: 0.4 s against 0.2 s for a million nodes in chains.
 
     >>> components(5, np.array([4, 3]), np.array([3, 1]))
     array([0, 1, 2, 1, 1])

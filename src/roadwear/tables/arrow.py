@@ -1,6 +1,8 @@
 """Numbers between NumPy and Arrow, by their buffers.
 
-Arrow's own converters import pandas on first use, which costs a run a third of a second.
+Arrow's own ways (`pa.array`, `to_numpy`, `filter` by a NumPy mask) each import pandas. That takes
+0.2 s, a quarter of a small run from GeoParquet, which otherwise needs pandas only for a GeoPackage
+of links.
 """
 
 from collections.abc import Sequence
