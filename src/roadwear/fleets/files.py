@@ -12,6 +12,7 @@ from roadwear.emissions.factor_set import FactorSet
 from roadwear.emissions.fleet import DEFAULT, Fleet, default_fleet, make_fleet
 from roadwear.emissions.vehicles import vehicle_name
 from roadwear.errors import InputError, unknown
+from roadwear.files.paths import InMemory, Input
 from roadwear.names import group_of
 from roadwear.tables.reading import read_table
 
@@ -23,8 +24,10 @@ _COLUMNS = ("vehicle", "share")
 _ROUNDING = 0.03
 
 
-def load_fleet(factors: FactorSet, name: str | None) -> Fleet:
-    """Return the set's default fleet, a packaged one, or that of a file, which has a suffix."""
+def load_fleet(factors: FactorSet, name: str | InMemory | None) -> Fleet:
+    """Return the set's default fleet, a packaged one, or the user's. A file has a suffix."""
+    if isinstance(name, InMemory):
+        return _read(factors, name, name.name, name.name)
     if name is None or name == DEFAULT:
         return default_fleet(factors)
     if Path(name).suffix:
@@ -34,10 +37,10 @@ def load_fleet(factors: FactorSet, name: str | None) -> Fleet:
     return _read(factors, Path(__file__).parent / "data" / f"{name}.csv", name, f"Fleet {name}")
 
 
-def _read(factors: FactorSet, path: Path, name: str, label: str) -> Fleet:
-    table = read_table(path, "fleet", _COLUMNS)
+def _read(factors: FactorSet, path: Input, name: str, label: str) -> Fleet:
+    table = read_table(path, "fleet", _COLUMNS, pair=_COLUMNS)
     if not len(table):
-        raise InputError(f"{label} has no rows. Give a vehicle and its share on each line.")
+        raise InputError(f"{label} has no rows. Give a vehicle and its share in each row.")
     doubts = [
         f"{label}: {column} is {value}, but is not used. The shares apply to every {meaning}."
         for column, meaning in (("year", "year"), ("road_class", "road"))
@@ -46,7 +49,7 @@ def _read(factors: FactorSet, path: Path, name: str, label: str) -> Fleet:
     texts = table.text("vehicle")
     table.refuse(np.array(texts) == "", "vehicle", "is blank", "Name a vehicle.")
     vehicles = [
-        vehicle_name(factors, text, f"{label}, line {line}")
+        vehicle_name(factors, text, f"{label}, {table.place(line)}")
         for text, line in zip(texts, table.lines, strict=True)
     ]
     repeated = np.array([vehicles.count(vehicle) > 1 for vehicle in vehicles])

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Iterator
 from difflib import get_close_matches
-from pathlib import Path
 
 from roadwear.emissions.corrections import reference_g_per_km
 from roadwear.emissions.factor_set import RATE_PARAMETERS, Factor, FactorSet, doubt, note
@@ -13,6 +12,7 @@ from roadwear.emissions.layers import overlay
 from roadwear.emissions.parameters import PARAMETERS, PER_KM, RANGE_ONLY, in_standard_unit
 from roadwear.emissions.vehicles import vehicle_name
 from roadwear.errors import InputError, unknown
+from roadwear.files.paths import Input
 from roadwear.method.coherence import problems
 from roadwear.names import (
     CLASSES,
@@ -33,7 +33,7 @@ _MOST_ROWS = 5_000
 _MOST_G_PER_KM_WITHOUT_UNIT = 1
 
 
-def read_factors(path: Path) -> tuple[FactorSet, list[Factor]]:
+def read_factors(path: Input) -> tuple[FactorSet, list[Factor]]:
     """Return the set that a file makes of its base, and the file's own rows."""
     table = read_table(path, "factor file", _REQUIRED, optional=Factor._fields)
     remarks = list(map(note, table.unused_note(Factor._fields)))
@@ -100,7 +100,7 @@ def _read_rows(table: Table) -> Iterator[tuple[str, Factor]]:
     for line, *cells in zip(table.lines, *map(column, Factor._fields), strict=True):
         row = Factor._make(cells)
         yield (
-            f"{path}, line {line}",
+            f"{path}, {table.place(line)}",
             row._replace(
                 parameter=plain(row.parameter),
                 source=plain(row.source),

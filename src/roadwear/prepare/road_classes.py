@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from roadwear.errors import InputError, unknown
+from roadwear.files.paths import Input
 from roadwear.names import plain
 from roadwear.network.fields import NUMERIC_FIELDS
 from roadwear.tables.reading import Table, read_table
@@ -38,7 +39,7 @@ def packaged_classes() -> ClassTable:
     return _by_class(table, ("rank", "limit_kmh", *SETTABLE))
 
 
-def read_classes(path: Path) -> tuple[ClassTable, list[str]]:
+def read_classes(path: Input) -> tuple[ClassTable, list[str]]:
     """Read the user's table of `road_class` and any of the `SETTABLE` columns, with notes."""
     table = read_table(path, "table of road classes", ["road_class"], optional=SETTABLE)
     if not any(column in table for column in SETTABLE):
@@ -58,7 +59,7 @@ def read_classes(path: Path) -> tuple[ClassTable, list[str]]:
 
 
 def user_classes(
-    path: Path | None, ratios: Mapping[str, float], defaults: Mapping[str, object]
+    path: Input | None, ratios: Mapping[str, float], defaults: Mapping[str, object]
 ) -> tuple[ClassTable, list[str]]:
     """Gather what the user said by class. Ratios beat the file, and the file beats defaults."""
     blank: ClassTable = {column: {} for column in SETTABLE}

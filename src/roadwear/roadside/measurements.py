@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwear.arrays import Bools, Floats, Ints
 from roadwear.errors import InputError
-from roadwear.files.paths import StrPath
+from roadwear.files.paths import InMemory, StrPath
 from roadwear.tables.reading import Table, read_table
 from roadwear.text import counted
 
@@ -47,7 +47,7 @@ class Measurements:
         return usable, dropped
 
 
-def read_measurements(path: StrPath) -> Measurements:
+def read_measurements(path: StrPath | InMemory) -> Measurements:
     """Read the columns time, ldv, hdv, d_nox, d_pm10 and, if it is there, d_pm1."""
     table = read_table(path, "measurements", REQUIRED, optional=["d_pm1"])
     if not len(table):

@@ -12,7 +12,7 @@ from roadwear.arrays import Bools, Floats
 from roadwear.emissions.totals import known_sum
 from roadwear.errors import InputError
 from roadwear.files.outputs import require_file
-from roadwear.files.paths import StrPath
+from roadwear.files.paths import InMemory, Input, StrPath
 from roadwear.names import (
     ANY_TIER_SOURCES,
     JOINT_SOURCE,
@@ -27,6 +27,7 @@ from roadwear.names import (
     Name,
 )
 from roadwear.tables.encoding import read_text
+from roadwear.tables.frames import wrong_kind
 from roadwear.tables.numbers import to_numbers
 from roadwear.tables.reading import Table, read_table
 from roadwear.tables.workbook import WORKBOOK_SUFFIXES, open_workbook
@@ -66,11 +67,11 @@ class Reported:
     notes: list[str]
 
 
-def read_reported(path: StrPath, year: int | None) -> Reported:
+def read_reported(path: StrPath | InMemory, year: int | None) -> Reported:
     """Read the totals of one year. The year may be left out where the file has only one."""
-    path = require_file(path, _WHAT)
+    path = _totals_in(path) if isinstance(path, InMemory) else require_file(path, _WHAT)
     sheet = stated = None
-    if sheets := _sheets_by_year(path):
+    if isinstance(path, Path) and (sheets := _sheets_by_year(path)):
         stated = _chosen_year(path, list(sheets), year)
         sheet = sheets[stated]
     table = read_table(path, _WHAT, sheet=sheet, optional=(*_INVENTORY_COLUMNS, *_CODE_COLUMNS))
@@ -100,6 +101,17 @@ def read_reported(path: StrPath, year: int | None) -> Reported:
     return Reported(label, stated, totals, by_source, vehicle_km, notes)
 
 
+def _totals_in(given: InMemory) -> InMemory:
+    """Return a frame as it is, or the frame of totals that an inventory or a result holds."""
+    import pandas as pd
+
+    content = given.content
+    frame = content if isinstance(content, pd.DataFrame) else getattr(content, "totals", None)
+    if not isinstance(frame, pd.DataFrame):
+        raise wrong_kind(given, "a path, a pandas DataFrame of totals, an Inventory or a Result")
+    return replace(given, content=frame)
+
+
 def _sheets_by_year(path: Path) -> dict[int, str | None]:
     """Return the sheets that are named for a year, or that state one above their table."""
     if path.suffix.lower() not in WORKBOOK_SUFFIXES:
@@ -126,7 +138,7 @@ def _sheets_by_year(path: Path) -> dict[int, str | None]:
     return sheets
 
 
-def _chosen_year(path: Path, years: list[int], wanted: int | None) -> int:
+def _chosen_year(path: Input, years: list[int], wanted: int | None) -> int:
     if wanted is None and len(years) > 1:
         raise InputError(f"{path} has the years {listing(years)}. Choose one with --year.")
     if wanted is not None and wanted not in years:
@@ -213,8 +225,8 @@ def _refuse_repeated_rows(table: Table) -> None:
     for line, row in zip(table.lines, zip(*columns, strict=True), strict=True):
         if first_line.setdefault(row, line) != line:
             raise InputError(
-                f"{table.path}: line {line} is for the same as line {first_line[row]}. "
-                "Remove one, or add the two up."
+                f"{table.path}: {table.place(line)} is for the same as "
+                f"{table.place(first_line[row])}. Remove one, or add the two up."
             )
 
 

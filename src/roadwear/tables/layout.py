@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from roadwear.arrays import Ints
 from roadwear.errors import InputError
+from roadwear.files.paths import Input
 from roadwear.names import plain
 from roadwear.tables.arrow import text_array
 
@@ -75,19 +76,20 @@ def read_body(path: Path, rows: Iterable[Row]) -> Body:
         widest = max(widest, *map(len, cells))
         check_size(path, len(lines), widest)
         columns = zip_longest(*cells, fillvalue="")
-        chunks.append([_trimmed(column) for column in columns])
+        chunks.append([trimmed(text_array(column)) for column in columns])
     for each in chunks:
         each += [text_array([""] * len(each[0]))] * (widest - len(each))
     whole = [pa.concat_arrays(parts) for parts in zip(*chunks, strict=True)]
     return Body(whole, np.array(lines, np.int64), np.array(widths, np.int64))
 
 
-def _trimmed(cells: Sequence[str]) -> pa.Array:
-    spaced = pc.replace_substring(text_array(cells), "\N{NO-BREAK SPACE}", " ")
+def trimmed(cells: pa.Array) -> pa.Array:
+    """Return text without space at its ends, and with plain spaces for no-break ones."""
+    spaced = pc.replace_substring(cells, "\N{NO-BREAK SPACE}", " ")
     return pc.utf8_trim_whitespace(spaced)
 
 
-def check_size(path: Path, rows: int, columns: int) -> None:
+def check_size(path: Input, rows: int, columns: int) -> None:
     """Refuse a table past the limits."""
     if columns > MOST_COLUMNS or rows * columns > MOST_CELLS:
         excess = f"{MOST_COLUMNS:,} columns" if columns > MOST_COLUMNS else f"{MOST_CELLS:,} cells"

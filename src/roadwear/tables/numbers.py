@@ -4,6 +4,7 @@ Most spellings can be read in one way only. `1,234` and `1.234` cannot: they nee
 mark, which `notation` settles from a whole file.
 """
 
+import re
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
@@ -32,6 +33,11 @@ def spelling(decimal: str) -> str:
     thousands = "," if decimal == "." else "."
     whole = rf"(\d+|[1-9]\d{{0,2}}(([{thousands}]\d{{3}})+|({_GAP}\d{{3}})+))"
     return rf"^[+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)(e[+-]?\d+)?$"
+
+
+def one_way(number: str) -> str:
+    """Keep a stored 1.234 from passing for a thousand."""
+    return f"{number}0" if re.match(TWO_WAY, number) else number
 
 
 class Numbers(NamedTuple):

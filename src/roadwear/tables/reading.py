@@ -16,6 +16,7 @@ from roadwear.files.paths import InMemory, Input, StrPath
 from roadwear.names import plain
 from roadwear.tables.arrow import text_array
 from roadwear.tables.delimited import read_delimited
+from roadwear.tables.frames import read_frame
 from roadwear.tables.layout import Body
 from roadwear.tables.notation import Evidence, decimal_mark, evidence_in, two_readings
 from roadwear.tables.numbers import (
@@ -41,7 +42,7 @@ class Table:
 
     path: Input
     cells: dict[str, pa.Array]  # by header as written; a blank cell is ""
-    lines: Ints  # where each row stands in the file, counted from 1
+    lines: Ints  # where each row stands in the file, counted from 1, or in a frame, from 0
     separator: str = ","  # blank in a workbook
     decimal: str | None = None  # the mark of all columns; None leaves it to each
     repeated: frozenset[str] = frozenset()  # plain names that several columns bear
@@ -51,6 +52,13 @@ class Table:
 
     def __contains__(self, column: str) -> bool:
         return plain(column) in {*map(plain, self.cells), *self.repeated}
+
+    def place(self, line: int) -> str:
+        """Name one of the `lines` in the way that its owner would look it up."""
+        if not isinstance(self.path, InMemory):
+            return f"line {line}"
+        content = self.path.content
+        return f"key {list(content)[line]!r}" if isinstance(content, Mapping) else f"iloc[{line}]"
 
     def text(self, column: str) -> list[str]:
         """Return a column as text."""
@@ -115,7 +123,7 @@ class Table:
         if bad.any():
             rows = np.flatnonzero(bad)
             cells = self.cells[self.header(column)]
-            shown = [f"line {self.lines[row]} ({cells[row].as_py()[:60]!r})" for row in rows[:5]]
+            shown = [f"{self.place(self.lines[i])} ({cells[i].as_py()[:60]!r})" for i in rows[:5]]
             raise InputError(
                 f"{self.path}: {column} {reason} in {counted(len(rows), 'row')}: "
                 f"{listing(shown)}. {remedy}"
@@ -147,14 +155,18 @@ class Table:
 
     def header(self, column: str) -> str:
         """Return a column's name as the file has it."""
+        is_frame = isinstance(self.path, InMemory)
+        index = " An index is a column if it has a name or holds times." if is_frame else ""
         if plain(column) in self.repeated:
-            raise InputError(f"{self.path} has several columns {column!r}. Remove or rename one.")
+            raise InputError(
+                f"{self.path} has several columns {column!r}. Remove or rename one.{index}"
+            )
         for header in self.cells:
             if plain(header) == plain(column):
                 return header
         raise InputError(
             f"{self.path} has no column {column!r}. Its columns are {listing(self.cells)}. "
-            "Add or rename one."
+            f"Add or rename one.{index}"
         )
 
 
@@ -174,36 +186,21 @@ def read_table(
     expected: Collection[str] = (),
     sheet: str | None = None,
     optional: Collection[str] = (),
+    pair: tuple[str, str] | None = None,
 ) -> Table:
     """Read a CSV, TSV or xlsx table, or a DataFrame, that must have the `expected` columns.
 
     `what` names it in messages. The `optional` columns help to find the header and the sheet.
-    There may be no rows.
+    A dict or a Series may stand for the two columns of a `pair`. There may be no rows.
     """
     if isinstance(path, InMemory):
-        table = _of_frame(path, what)
+        table = _table(path, *read_frame(path, what, expected, pair), ",", None)
     else:
         table = _of_file(require_file(path, what), what, [*expected, *optional], sheet)
     for column in expected:
         table.header(column)
     _refuse_totals_row(table)
     return table
-
-
-def _of_frame(given: InMemory, what: str) -> Table:
-    """Return a frame as text, so that it meets the checks of a file. Lines count from 0."""
-    frame = given.content
-    if not hasattr(frame, "columns"):
-        kind = type(frame).__name__
-        raise InputError(f"{given.option} is a {kind}. Give the {what} as a path or a DataFrame.")
-    text = frame.astype(object).where(frame.notna(), "")
-    columns = [
-        text_array([str(cell).strip() for cell in each.tolist()]) for _, each in text.items()
-    ]
-    body = Body(
-        columns=columns, lines=np.arange(len(frame)), widths=np.full(len(frame), len(columns))
-    )
-    return _table(given, list(map(str, frame.columns)), body, "", ".")
 
 
 def _of_file(path: Path, what: str, known: list[str], sheet: str | None) -> Table:
@@ -241,5 +238,6 @@ def _refuse_totals_row(table: Table) -> None:
     words = [cell for cell in last if any(map(str.isalpha, cell))]
     if len(words) == 1 and plain(words[0].rstrip(":")) in _TOTALS:
         raise InputError(
-            f"{table.path}: line {table.lines[-1]} ({words[0]!r}) is a row of totals. Remove it."
+            f"{table.path}: {table.place(table.lines[-1])} ({words[0]!r}) is a row of totals. "
+            "Remove it."
         )

@@ -18,7 +18,7 @@ from roadwear.files.outputs import require_file
 from roadwear.tables.arrow import text_array
 from roadwear.tables.layout import TOP_ROWS, Body, Row, check_size, find_header, read_body
 from roadwear.tables.notation import decimal_mark, evidence_in
-from roadwear.tables.numbers import TWO_WAY
+from roadwear.tables.numbers import one_way
 from roadwear.text import listing
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
@@ -144,12 +144,7 @@ def _as_text(cell: Any, texts: set[str]) -> str:
         return str(value)
     shown = _LITERALS.sub("", cell.number_format or "")
     if "%" in shown:
-        return _one_way(f"{Decimal(repr(value)).scaleb(2):f}") + "%"
+        return one_way(f"{Decimal(repr(value)).scaleb(2):f}") + "%"
     if float(value).is_integer() and abs(value) < 1e18:
         return str(int(value)).zfill(len(shown) if set(shown) == {"0"} else 0)
-    return _one_way(repr(value))
-
-
-def _one_way(number: str) -> str:
-    """Keep a stored 1.234 from passing for a thousand."""
-    return f"{number}0" if re.match(TWO_WAY, number) else number
+    return one_way(repr(value))

@@ -9,6 +9,7 @@ import numpy as np
 
 from roadwear.arrays import Bools, Floats, Ints
 from roadwear.errors import InputError
+from roadwear.files.paths import Input
 from roadwear.names import plain
 from roadwear.tables.reading import Table, read_table
 from roadwear.temporal.scopes import Scope, narrowest, scope_text, scoped_rows
@@ -54,7 +55,7 @@ class Profiles:
         return first(self.months)[:, None, None] * first(self.weeks)
 
 
-def load_profiles(name: str, week: Path | None = None, months: Path | None = None) -> Profiles:
+def load_profiles(name: str, week: Input | None = None, months: Input | None = None) -> Profiles:
     """Return one of the `PROFILES`, under the user's own files if there are any.
 
     >>> trucks_in_january = load_profiles("default").shape("", "truck")[0]
@@ -77,7 +78,7 @@ def load_profiles(name: str, week: Path | None = None, months: Path | None = Non
     return Profiles([own_weeks, weeks], [own_months, {_ALL: by_month}], week_notes + month_notes)
 
 
-def read_week(path: Path) -> tuple[dict[Scope, Floats], list[str]]:
+def read_week(path: Input) -> tuple[dict[Scope, Floats], list[str]]:
     """Read `hour` with a column for each day, or with `factor` and perhaps `weekday`."""
     table = _read(path, "week profile", "hour")
     hour = hours_of_day(table)
@@ -101,7 +102,7 @@ def read_week(path: Path) -> tuple[dict[Scope, Floats], list[str]]:
     return weeks, notes
 
 
-def read_months(path: Path) -> tuple[dict[Scope, Floats], list[str]]:
+def read_months(path: Input) -> tuple[dict[Scope, Floats], list[str]]:
     """Read `month` and `factor`, which is the month's mean daily traffic on any scale."""
     table = _read(path, "month profile", "month", "factor")
     notes = _other_columns(table, ("month", "factor"))
@@ -112,7 +113,7 @@ def read_months(path: Path) -> tuple[dict[Scope, Floats], list[str]]:
     }, notes
 
 
-def _read(path: Path, what: str, *columns: str) -> Table:
+def _read(path: Input, what: str, *columns: str) -> Table:
     table = read_table(path, what, columns, optional=("factor", "vehicle", *DAYS))
     if len(table) == 0:
         raise InputError(f"{path} has no rows. Fill in the {what}.")
@@ -154,7 +155,7 @@ def _named(table: Table, column: str, names: Sequence[str]) -> Ints:
     return np.array(found, np.int64)
 
 
-def _filled(path: Path, scope: Scope, slot: Ints, factor: Floats, labels: Sequence[str]) -> Floats:
+def _filled(path: Input, scope: Scope, slot: Ints, factor: Floats, labels: Sequence[str]) -> Floats:
     """Return the factors in the order of `labels`, each of which must be given once."""
     count = np.bincount(slot, minlength=len(labels))
     for bad, fault, remedy in (

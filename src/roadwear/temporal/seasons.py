@@ -2,12 +2,12 @@
 
 import re
 from datetime import UTC, date
-from pathlib import Path
 
 import numpy as np
 
 from roadwear.arrays import Bools, Ints
 from roadwear.errors import InputError
+from roadwear.files.paths import Input
 from roadwear.tables.reading import read_table
 from roadwear.temporal.clock import QUARTERS, LocalTime, local_time
 
@@ -15,9 +15,9 @@ STUDDED_SEASON = "11-01/04-15"
 _SEASON = re.compile(r"(\d\d?)-(\d\d?)/(\d\d?)-(\d\d?)")
 
 
-def read_holidays(holidays: Path | tuple[date, ...]) -> tuple[Ints, list[str]]:
+def read_holidays(holidays: Input | tuple[date, ...]) -> tuple[Ints, list[str]]:
     """Return days counted from 1970, from dates or a table with the column `date`, and notes."""
-    if not isinstance(holidays, Path):
+    if not isinstance(holidays, Input):
         return np.array(holidays, "datetime64[D]").astype(np.int64), []
     table = read_table(holidays, "list of holidays", ["date"])
     days = table.times("date").clock.astype("datetime64[D]")

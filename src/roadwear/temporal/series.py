@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from roadwear.arrays import Floats
 from roadwear.errors import InputError, unknown
+from roadwear.files.paths import Input
 from roadwear.names import CLASSES, HEAVY
 from roadwear.tables.reading import Table, read_table
 from roadwear.temporal.hourly import HOURS_OF_A_YEAR, Counts, Hourly
@@ -22,7 +22,7 @@ _FASTEST_KMH = 250
 _MOST_RAIN_MM = 500  # above any hour on record
 
 
-def read_counts(path: Path, columns: Mapping[str, str], clock: Clock) -> tuple[Counts, list[str]]:
+def read_counts(path: Input, columns: Mapping[str, str], clock: Clock) -> tuple[Counts, list[str]]:
     """Return a series of counts, and the headers that it did not use."""
     table = read_table(path, "hourly series", list(columns.values()), optional=FIELDS)
     table, unused = _mapped(_with_rows(table), columns)
@@ -56,7 +56,7 @@ def read_counts(path: Path, columns: Mapping[str, str], clock: Clock) -> tuple[C
     return counts, unused
 
 
-def read_rain(path: Path, clock: Clock) -> tuple[Hourly, list[str]]:
+def read_rain(path: Input, clock: Clock) -> tuple[Hourly, list[str]]:
     """Return the rain in mm of each hour, and the headers that it did not use."""
     table = _with_rows(read_table(path, "rain series", ["rain_mm"], optional=TIME_FIELDS))
     rain_mm = _amounts(table, "rain_mm", {"mm": 1.0})

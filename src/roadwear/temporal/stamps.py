@@ -45,8 +45,8 @@ def hourly_order(table: Table, rows: Ints, clock: Clock, scope: str = "") -> tup
         (step_s > _HOUR_S, "has a gap after", "Fill in the missing hours; no gap is guessed."),
     ):
         if bad.any():
-            before = order[:-1][bad]
-            places = [f"{_text(shown_s[i])} (line {table.lines[rows[i]]})" for i in before[:5]]
+            before, lines = order[:-1][bad], table.lines[rows]
+            places = [f"{_text(shown_s[i])} ({table.place(lines[i])})" for i in before[:5]]
             more = f", {counted(len(before), 'place')} in all" if len(before) > 5 else ""
             near = shown_s[before[0]] + np.array([-_DAY_S, _DAY_S])
             at_change = not is_stated and np.ptp(utc_offsets_s(near, zone_of(clock.zone)))
@@ -119,8 +119,8 @@ def _utc(table: Table, rows: Ints, shown_s: Ints, clock: Clock) -> Ints:
     fits = np.array([each + utc_offsets_s(each, zone) == shown_s for each in candidates])
     if (skipped := np.flatnonzero(~fits.any(axis=0))).size:
         raise InputError(
-            f"{table.path}: line {table.lines[rows[skipped[0]]]} has {_text(shown_s[skipped[0]])}, "
-            f"which clocks in {clock.zone} skip. {_clock_hint(clock)}"
+            f"{table.path}: {table.place(table.lines[rows[skipped[0]]])} has "
+            f"{_text(shown_s[skipped[0]])}, which clocks in {clock.zone} skip. {_clock_hint(clock)}"
         )
     is_again = np.ones(len(rows), bool)
     is_again[np.unique(shown_s, return_index=True)[1]] = False
