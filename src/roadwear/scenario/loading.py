@@ -1,7 +1,8 @@
-"""A scenario file, checked against the model and the network before any work is done."""
+"""A scenario, checked against the model and the network before any work is done."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+import json
+import os
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,197 +10,121 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from roadwear.emissions.assumptions import check_fields
 from roadwear.emissions.model import Model
 from roadwear.errors import InputError, layer_chosen_by, unknown
-from roadwear.files.paths import StrPath, user_path
+from roadwear.files.paths import InMemory, Input, StrPath, files_among, user_path
 from roadwear.geometry.zones import Zones
 from roadwear.gis.polygons import read_polygons
-from roadwear.names import CLASSES, HEAVY, VEHICLE_GROUPS, plain
+from roadwear.names import plain
 from roadwear.network.identifiers import as_ids
 from roadwear.network.reading import Network
 from roadwear.network.text_numbers import cells_of
 from roadwear.scenario.editing import Measure, Scenario, comparable
-from roadwear.scenario.measures import Action, BatteryShare, FlowChange, Reduction
+from roadwear.scenario.kinds import KINDS, Kind, Outline
+from roadwear.settings.loading import S, validated
 from roadwear.tables.arrow import to_arrow
+from roadwear.tables.frames import wrong_kind
 from roadwear.tables.toml import read_toml
 from roadwear.text import counted, listing
 
-KEYS_OF_KIND = {
-    "traffic_growth": ("percent", "vehicles"),
-    "bev_share": ("share",),
-    "heavy_ban": ("vehicles",),
-    "heavy_cut": ("percent", "vehicles"),
-    "reduction": ("source", "percent", "vehicles", "share"),
-}
-LIMITS = ("zone", "zone_layer", "road_class", "link_id")
 MOST_MEASURES = 200
-_CLASS_GROUPS = VEHICLE_GROUPS | {name: (name,) for name in CLASSES}
 
 
-@dataclass(frozen=True)
-class _Entry:
-    """One [[measure]] table, and its place for messages."""
-
-    keys: Mapping[str, Any]
-    where: str
-
-    def required(self, key: str) -> Any:
-        if key not in self.keys:
-            raise InputError(f"{self.where}: {key} is missing. Add it.")
-        return self.keys[key]
-
-    def text(self, key: str) -> str:
-        if not isinstance(value := self.required(key), str) or not value.strip():
-            raise InputError(f'{self.where}: {key} is {value!r}. Write one name in "quotes".')
-        return value.strip()
-
-    def number(self, key: str, lowest: float, highest: float) -> float:
-        if type(value := self.required(key)) not in (int, float) or not lowest <= value <= highest:
-            quotes = ", without quotes" if isinstance(value, str) else ""
-            raise InputError(
-                f"{self.where}: {key} is {value!r}. "
-                f"Write a number from {lowest:g} to {highest:g}{quotes}."
-            )
-        return float(value)
-
-    def words(self, key: str) -> list[str]:
-        values = value if isinstance(value := self.required(key), list) else [value]
-        if not values or any(type(each) not in (int, str) for each in values):
-            raise InputError(
-                f"{self.where}: {key} is {value!r}. List one or more names or whole numbers."
-            )
-        return [str(each).strip() for each in values]
-
-    def vehicles(
-        self, groups: Mapping[str, Sequence[str]], default: Iterable[str]
-    ) -> tuple[str, ...]:
-        if "vehicles" not in self.keys:
-            return tuple(default)
-        for word in self.words("vehicles"):
-            if plain(word) not in groups:
-                raise unknown("vehicle", word, groups, self.where)
-        found = (each for word in self.words("vehicles") for each in groups[plain(word)])
-        return tuple(dict.fromkeys(found))
-
-    def who(self, default: str) -> str:
-        return listing(self.words("vehicles")) if "vehicles" in self.keys else default
-
-
-def load_scenario(path: StrPath, model: Model, network: Network) -> Scenario:
-    """Read a scenario file and the zones that it names."""
-    path = Path(path)
-    name, entries = _read_entries(path)
-    files, warnings = [path], [] if entries else [f"{path} has no [[measure]], so nothing changes."]
-    zones: dict[tuple[str, str | None], Zones] = {}
+def load_scenario(given: StrPath | InMemory, model: Model, network: Network) -> Scenario:
+    """Read a scenario file, or a dict with its keys, and the zones that it names."""
+    path = given if isinstance(given, InMemory) else Path(given)
+    name, tables = _read_tables(path)
+    folder, files = path.parent if isinstance(path, Path) else Path(), files_among(path)
+    warnings = [] if tables else [f"{path} has no [[measure]], so nothing changes."]
+    zones: dict[tuple[object, str | None], Zones] = {}
     present: dict[str, pa.Array] = {}
     measures = []
-    for entry in entries:
-        action, text = _read_action(entry, model)
-        text = f"{entry.text('name')}: {text}" if "name" in entry.keys else text
-        if 0 < abs(percent := entry.keys.get("percent", 0)) < 1:
-            warnings.append(f"{entry.where}: percent is read as {percent:g} %, not as a fraction.")
+    for number, keys in enumerate(tables, 1):
+        entry = _read_measure(keys, where := f"{path}, measure {number}")
+        action, text = entry.action(model, where)
+        text = f"{entry.name}: {text}" if entry.name else text
+        if 0 < abs(percent := keys.get("percent", 0)) < 1:
+            warnings.append(f"{where}: percent is read as {percent:g} %, not as a fraction.")
         zone = None
-        if "zone" in entry.keys or "zone_layer" in entry.keys:
-            file = entry.text("zone")
-            layer = entry.text("zone_layer") if "zone_layer" in entry.keys else None
-            if (file, layer) not in zones:
-                with layer_chosen_by(f'zone_layer = "NAME" in {entry.where}'):
-                    frame = read_polygons(path.parent / user_path(file), "zone", layer)
-                zones[file, layer] = Zones.from_frame(frame)
-                files += [each for each in frame.attrs["files"] if each not in files]
-            zone, text = zones[file, layer], f"{text}, inside {layer or Path(file).name}"
+        if area := entry.zone:
+            layer = entry.zone_layer
+            key = (area if isinstance(area, str) else id(area.content), layer)
+            if key not in zones:
+                source = folder / user_path(area) if isinstance(area, str) else area
+                with layer_chosen_by(f'zone_layer = "NAME" in {where}'):
+                    frame = read_polygons(source, "zone", layer)
+                zones[key] = Zones.from_frame(frame)
+                files += frame.attrs["files"] if files_among(source) else []
+            zone, text = zones[key], f"{text}, inside {layer or Path(str(area)).name}"
         labels = {}
-        for field in (field for field in ("road_class", "link_id") if field in entry.keys):
-            if field not in present:
-                present[field] = _labels_of(network, field, entry.where)
-            labels[field] = _listed(entry, field, present[field])
-            text += f", where {field} is {listing(entry.words(field), 5)}"
-        measures.append(Measure(action, text, dict(entry.keys), zone, labels))
-    return Scenario(name, tuple(measures), model, files, warnings)
+        for field in ("road_class", "link_id"):
+            if words := getattr(entry, field):
+                if field not in present:
+                    present[field] = _labels_of(network, field, where)
+                labels[field] = _listed(field, words, present[field], where)
+                text += f", where {field} is {listing(words, 5)}"
+        written = json.loads(json.dumps(keys, default=str))
+        measures.append(Measure(action, text, written, zone, labels))
+    return Scenario(name, tuple(measures), model, list(dict.fromkeys(files)), warnings)
 
 
-def _read_entries(path: Path) -> tuple[str, list[_Entry]]:
-    is_empty = path.is_file() and not path.stat().st_size  # the plainest way to change nothing
-    content = {} if is_empty else read_toml(path, "scenario")
-    _check_keys(content, ("name", "measure"), str(path))
-    tables = content.get("measure", [])
-    tables = tables if isinstance(tables, list) else [tables]
+def _read_tables(path: Input) -> tuple[str, list[dict[str, Any]]]:
+    """Return the scenario's name, and the keys of each measure in Python's own types."""
+    if isinstance(path, Path):
+        is_empty = path.is_file() and not path.stat().st_size  # the plainest way to change nothing
+        content = {} if is_empty else read_toml(path, "scenario")
+    elif not isinstance(content := path.content, Mapping):
+        raise wrong_kind(path, 'a path, or a dict such as {"measure": [{"kind": "heavy_ban"}]}')
+    outline = _checked(Outline, content, str(path))
+    tables = outline.measure if isinstance(outline.measure, list | tuple) else [outline.measure]
     if not all(isinstance(table, dict) for table in tables):
-        raise InputError(f"{path}: measure must be a table. Start each with a line [[measure]].")
+        remedy = "Start each with a line [[measure]]" if files_among(path) else "List dicts"
+        raise InputError(f"{path}: measure must be a table. {remedy}.")
     if len(tables) > MOST_MEASURES:
         raise InputError(
             f"{path} has {len(tables):,} measures, and the limit is {MOST_MEASURES}. "
             "List several links in one measure, or edit the network itself."
         )
-    name = _Entry(content, str(path)).text("name") if "name" in content else path.stem
-    return name, [_Entry(keys, f"{path}, measure {n}") for n, keys in enumerate(tables, 1)]
+    if isinstance(path, Path):
+        return outline.name or path.stem, list(tables)
+    return outline.name or path.name, list(map(_as_in_a_file, tables))
 
 
-def _check_keys(keys: Iterable[str], valid: tuple[str, ...], where: str) -> None:
-    for key in keys:
-        if key not in valid:
-            _refuse_speed([key], where)
-            raise unknown("key", key, valid, where)
+def _as_in_a_file(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out None, which means not given, and wrap a zone that is no path."""
+    keys = {key: value for key, value in table.items() if value is not None}
+    if (zone := keys.get("zone")) is not None:
+        is_path = isinstance(zone, str | os.PathLike)
+        keys["zone"] = os.fspath(zone) if is_path else InMemory(zone, "zone")
+    return keys
 
 
-def _refuse_speed(words: Iterable[str], where: str) -> None:
-    if any(sign in word.lower() for word in words for sign in ("speed", "kmh", "mph", "tempo")):
+def _read_measure(keys: Mapping[str, Any], where: str) -> Kind:
+    _refuse_speed([*keys, keys.get("kind")], where)
+    if "kind" not in keys:
+        raise InputError(f"{where}: kind is missing. Add one of {listing(KINDS)}.")
+    if plain(keys["kind"]) not in KINDS:
+        raise unknown("kind", str(keys["kind"]), KINDS, where)
+    entry = _checked(KINDS[plain(keys["kind"])], keys, where)
+    if entry.zone_layer and not isinstance(entry.zone, str):
+        raise InputError(f"{where}: zone_layer has no file to choose from. Name one as zone.")
+    return entry
+
+
+def _checked(kind: type[S], keys: Mapping[str, Any], where: str) -> S:
+    for key in (key for key in keys if key not in kind.model_fields):
+        _refuse_speed([key], where)
+        raise unknown("key", str(key), kind.model_fields, where)
+    return validated(kind, keys, where)
+
+
+def _refuse_speed(words: Iterable[object], where: str) -> None:
+    if any(sign in plain(word) for word in words for sign in ("speed", "kmh", "mph", "tempo")):
         raise InputError(
             f"{where}: a speed limit is not a measure. The Guidebook's curve reads low speed as "
             "stop-and-go traffic, so a 30 km/h zone would come out 12 % worse than 50 km/h. "
             'Give the effect that you expect as a reduction per source: kind = "reduction".'
         )
-
-
-def _read_action(entry: _Entry, model: Model) -> tuple[Action, str]:
-    """Return what a measure does, and the same in words."""
-    _refuse_speed([*entry.keys, str(entry.keys.get("kind"))], entry.where)
-    if "kind" not in entry.keys:
-        raise InputError(f"{entry.where}: kind is missing. Add one of {listing(KEYS_OF_KIND)}.")
-    kind = plain(entry.text("kind"))
-    if kind not in KEYS_OF_KIND:
-        raise unknown("kind", entry.text("kind"), KEYS_OF_KIND, entry.where)
-    _check_keys(entry.keys, ("kind", "name", *KEYS_OF_KIND[kind], *LIMITS), entry.where)
-    if kind == "traffic_growth":
-        percent = entry.number("percent", -100, 1000)
-        growth = FlowChange(entry.vehicles(_CLASS_GROUPS, CLASSES), 1 + percent / 100)
-        return growth, f"Traffic of {entry.who('all vehicles')} changes by {percent:+g} %"
-    if kind == "bev_share":
-        try:
-            check_fields(model, ["bev_share"])
-        except InputError as error:
-            raise InputError(f"{entry.where}: {error}") from None
-        share = entry.number("share", 0, 1)
-        return BatteryShare(share), f"Battery cars make up {100 * share:g} % of cars"
-    if kind == "reduction":
-        return _read_reduction(entry, model)
-    percent = 100 if kind == "heavy_ban" else entry.number("percent", 0, 100)
-    groups = {name: _CLASS_GROUPS[name] for name in ("heavy", *HEAVY)}
-    cut = FlowChange(entry.vehicles(groups, HEAVY), 1 - percent / 100)
-    change = "is banned" if kind == "heavy_ban" else f"is cut by {percent:g} %"
-    return cut, f"Traffic of {entry.who('trucks and buses')} {change}"
-
-
-def _read_reduction(entry: _Entry, model: Model) -> tuple[Reduction, str]:
-    source = plain(entry.text("source"))
-    if source not in model.factors.sources:
-        raise unknown("source", entry.text("source"), model.factors.sources, entry.where)
-    class_of = model.factors.vehicles
-    groups = {
-        name: [vehicle for vehicle in class_of if class_of[vehicle] in classes]
-        for name, classes in _CLASS_GROUPS.items()
-    }
-    for vehicle in class_of:  # car_bev_small also answers to car_bev
-        for name in dict.fromkeys(["_".join(vehicle.split("_")[:2]), vehicle]):
-            groups.setdefault(name, []).append(vehicle)
-    in_use = {part.vehicle for part in model.parts if part.source == source}
-    vehicles = tuple(each for each in entry.vehicles(groups, class_of) if each in in_use)
-    percent = entry.number("percent", 0, 100)
-    share = entry.number("share", 0, 1) if "share" in entry.keys else 1.0
-    some = "" if share == 1 else f"{100 * share:g} % of "
-    text = f"{source.capitalize()} emissions fall by {percent:g} % for {some}"
-    return Reduction(source, vehicles, 1 - share * percent / 100), text + entry.who("all vehicles")
 
 
 def _labels_of(network: Network, field: str, where: str) -> pa.Array:
@@ -222,15 +147,15 @@ def _labels_of(network: Network, field: str, where: str) -> pa.Array:
     return pc.unique(pa.chunked_array(texts, pa.string())).drop_null()
 
 
-def _listed(entry: _Entry, field: str, present: pa.Array) -> pa.Array:
+def _listed(field: str, words: list[str], present: pa.Array, where: str) -> pa.Array:
     """Return the values that a measure lists. One that no link has is taken for a slip."""
-    values = comparable(field, pa.array(entry.words(field), pa.string()))
+    values = comparable(field, pa.array(words, pa.string()))
     absent = values.filter(pc.invert(pc.is_in(values, present))).to_pylist()
     if absent and field == "road_class":
-        raise unknown(field, absent[0], sorted(present.to_pylist()), entry.where)
+        raise unknown(field, absent[0], sorted(present.to_pylist()), where)
     if absent:
         raise InputError(
-            f"{entry.where}: the network lacks {counted(len(absent), 'link')} of the list: "
+            f"{where}: the network lacks {counted(len(absent), 'link')} of the list: "
             f'{listing(absent, 5)}. Correct the ids; one with leading zeros needs "quotes".'
         )
     return values
