@@ -1,9 +1,13 @@
 """The errors and the warning that roadwear raises, and the phrases their messages share."""
 
 import difflib
+import sys
+import traceback
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import takewhile
 
 from roadwear.text import listing
 
@@ -27,14 +31,26 @@ class BalanceError(RoadwearError):
     """Mass was lost or made between the links and the grid."""
 
 
+class CancelledError(RoadwearError):
+    """The `progress` callback of a run returned False. Nothing was written."""
+
+
 class RoadwearWarning(UserWarning):
     """A value is possible but unlikely, or a choice deserves a second look."""
 
 
+# Rewrites the flags in a message as the caller would type them; see `settings.python`.
+callers_syntax: ContextVar[Callable[[str], str]] = ContextVar("callers_syntax", default=str)
+
+
 def issue_warnings(texts: Iterable[str]) -> None:
     """Issue warnings from a public function, so that they point at the line that called it."""
+    modules = (
+        frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(sys._getframe())
+    )
+    ours = len(list(takewhile(lambda name: name.partition(".")[0] == "roadwear", modules)))
     for text in texts:
-        warnings.warn(text, RoadwearWarning, stacklevel=3)
+        warnings.warn(callers_syntax.get()(text), RoadwearWarning, stacklevel=ours + 1)
 
 
 @contextmanager
@@ -52,7 +68,7 @@ def flag_of(key: str) -> str:
     >>> flag_of("io_style"), flag_of("series_columns")
     ('--io-style', '--series-column')
     """
-    is_table = key in ("columns", "defaults", "periods", "series_columns")  # one entry a flag
+    is_table = key.endswith(("columns", "defaults", "periods", "ratios"))  # one entry a flag
     return f"--{(key.removesuffix('s') if is_table else key).replace('_', '-')}"
 
 

@@ -58,6 +58,9 @@ class Name(NamedTuple):
         return str(self) if self.unit == "kg" else f"{self} ({self.unit})"
 
 
+USUAL_NAME = Name(MASS, "PM10")  # what a command takes if it needs one name and gets none
+
+
 def parse_name(text: str) -> Name:
     """Split an output name into its parts. `PM2.5` is read as `PM2_5`.
 

@@ -9,13 +9,13 @@ from typing import TypeVar
 T = TypeVar("T")
 R = TypeVar("R")
 # Beyond this, threads mostly wait for Python's lock.
-_MOST_DEFAULT_WORKERS = 8
+MOST_DEFAULT_WORKERS = 8
 
 
 def default_workers() -> int:
     """Return the number of threads to use when the user names none."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_DEFAULT_WORKERS)
+    return min(cores or 1, MOST_DEFAULT_WORKERS)
 
 
 def ordered_map(work: Callable[[T], R], items: Iterable[T], workers: int | None) -> Iterator[R]:

@@ -11,7 +11,7 @@ from roadwear.arrays import Floats, Ints
 from roadwear.errors import InputError
 from roadwear.geometry.crs import crs_label, metres_per_unit
 from roadwear.gridding.cells import Cells
-from roadwear.gridding.grid import Grid, Window, cell_keys, columns_and_rows
+from roadwear.gridding.grid import RegularGrid, Window, cell_keys, columns_and_rows
 from roadwear.names import CLASSES, SOURCES, Name, sums_of
 from roadwear.result.data import ResultData
 from roadwear.text import listing
@@ -48,7 +48,7 @@ class Shift(NamedTuple):
 class CellChanges(NamedTuple):
     """Cells whose values, times a name's weights, are that name's change."""
 
-    grid: Grid
+    grid: RegularGrid
     cells: Cells
     weights: dict[Name, Floats]
     warnings: list[str]
@@ -152,7 +152,7 @@ def cell_changes(before: ResultData, after: ResultData, names: Sequence[Name]) -
     return CellChanges(grid.covering(window), cells, by_name, warnings)
 
 
-def _shifted(grid: Grid, keys: Ints, values: Floats) -> Floats:
+def _shifted(grid: RegularGrid, keys: Ints, values: Floats) -> Floats:
     """Return the most that each cell gains or loses if the roads around it move by `SHIFT_M`."""
     column, row = columns_and_rows(keys)
     highest = values.copy()
@@ -185,7 +185,7 @@ def _known_window(
     return window, [warning] * (window != whole)
 
 
-def _described(grid: Grid) -> str:
+def _described(grid: RegularGrid) -> str:
     return (
         f"{grid.name} has cells of {grid.cell_width:g} × {grid.cell_height:g} in "
         f"{crs_label(grid.crs)} from ({grid.origin_x:.10g}, {grid.origin_y:.10g})"

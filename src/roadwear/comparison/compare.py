@@ -1,11 +1,12 @@
 """The change from one result to another."""
 
 import json
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from roadwear.comparison.changes import (
     CellChanges,
@@ -19,6 +20,7 @@ from roadwear.comparison.changes import (
 from roadwear.comparison.link_changes import LinkChanges, link_changes
 from roadwear.comparison.method_changes import method_remarks
 from roadwear.comparison.page import write_comparison_page
+from roadwear.comparison.settings import CompareSettings
 from roadwear.errors import InputError, issue_warnings
 from roadwear.files.outputs import check_folder, is_one_of, is_someone_elses, new_folder
 from roadwear.files.paths import StrPath, user_path
@@ -31,6 +33,9 @@ from roadwear.result.amounts import leading_name
 from roadwear.result.data import ResultData, as_frame
 from roadwear.result.folder import LINKS_LAYER, read_folder
 from roadwear.result.views import edit_warnings, view
+from roadwear.settings.loading import settings_from
+from roadwear.settings.network import NetworkSettings
+from roadwear.settings.python import speaks_python, takes
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
 from roadwear.terminal import Printable
 from roadwear.text import aligned, figure, signed, signed_percent
@@ -49,7 +54,15 @@ _PRINTED_ROWS = 20
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Printable):
-    """After minus before: per link (`links`), per cell (`grid`) and in all (`totals`)."""
+    """After minus before: per link (`links`), per cell (`grid`) and in all (`totals`).
+
+    `compare` returns one. Print it for a summary.
+
+    Attributes
+    ----------
+    notes, warnings : list of str
+        How the two runs differ in method, and what makes the change hard to read.
+    """
 
     before: ResultData
     after: ResultData
@@ -80,10 +93,21 @@ class Comparison(Printable):
             raise InputError("A run had --links none, so there is no change per link.")
         return as_frame(self._links.tables(), self._links.crs)
 
+    @speaks_python(lambda: [CompareSettings])
     def save(self, path: StrPath, *, overwrite: bool = False) -> None:
-        """Write the comparison's folder. It appears whole or not at all."""
-        path = user_path(path)
+        """Write the comparison's folder. It appears whole or not at all.
+
+        Parameters
+        ----------
+        path : path
+            The folder to write.
+        overwrite : bool, default False
+            Replace a comparison that is there. Other files in the folder stay.
+        """
         issue_warnings(edit_warnings(self))
+        self._write(user_path(path), overwrite)
+
+    def _write(self, path: Path, overwrite: bool) -> None:
         _check_folder(path, overwrite)
         inputs = [*self.before.files, *self.after.files]
         with new_folder(path, overwrite, _is_ours, inputs, RECORD) as draft:
@@ -143,36 +167,44 @@ class Comparison(Printable):
         return fields, file_attributes("Change in wear emissions, after minus before")
 
 
-def compare(
-    before: StrPath | ResultData,
-    after: StrPath | ResultData,
-    *,
-    pollutants: str | Sequence[str] | None = None,
-    output: StrPath | None = None,
-    overwrite: bool = False,
-) -> Comparison:
-    """Subtract one result from another. Each is a folder, or what `run` returned.
+class HoldsResult(Protocol):
+    """A `Result`, which is defined by a package that imports this one."""
 
-    They must be on one grid, though their extents may differ. Nothing is written without `output`.
+    _data: ResultData
+
+
+@takes(CompareSettings, NetworkSettings)
+def compare(
+    before: StrPath | HoldsResult, after: StrPath | HoldsResult, **options: Any
+) -> Comparison:
+    """Subtract one result from another. Nothing is written without `output`.
+
+    Parameters
+    ----------
+    before, after : path or Result
+        Result folders, or what `run` returned. They must be on one grid, though their extents
+        may differ. Every change is `after` minus `before`.
+
+    Returns
+    -------
+    Comparison
     """
-    comparison = make_comparison(before, after, pollutants, output, overwrite)
+    comparison = make_comparison(before, after, options)
     issue_warnings(comparison.warnings)
     return comparison
 
 
 def make_comparison(
-    before: StrPath | ResultData,
-    after: StrPath | ResultData,
-    pollutants: str | Sequence[str] | None,
-    output: StrPath | None,
-    overwrite: bool,
+    before: StrPath | HoldsResult, after: StrPath | HoldsResult, options: Mapping[str, object]
 ) -> Comparison:
     """Do the work of `compare`, leaving the warnings in the comparison."""
-    if output is not None:  # so that a wrong name fails before the work
-        _check_folder(user_path(output), overwrite)
-    old, new = (x if isinstance(x, ResultData) else read_folder(x) for x in (before, after))
-    words = pollutants.split(",") if isinstance(pollutants, str) else pollutants or ()
-    requests = [word.strip() for word in words if word.strip()]
+    settings = settings_from(CompareSettings, options)
+    if settings.output:  # so that a wrong name fails before the work
+        _check_folder(settings.output, settings.overwrite)
+    old, new = (
+        read_folder(x) if isinstance(x, str | os.PathLike) else x._data for x in (before, after)
+    )
+    requests = settings.pollutants
     names = shared_names(old, new, requests)
     cells = cell_changes(old, new, names)
     notes, warned = method_remarks(old, new, names)
@@ -190,8 +222,8 @@ def make_comparison(
         link_notes, link_warnings = links.remarks()
         notes, warned = notes + link_notes, warned + link_warnings
     comparison = Comparison(old, new, names, cells, links, notes, warned + cells.warnings)
-    if output is not None:
-        comparison.save(output, overwrite=overwrite)
+    if settings.output:
+        comparison._write(settings.output, settings.overwrite)
     return comparison
 
 

@@ -11,7 +11,7 @@ from roadwear.emissions.emit import emit
 from roadwear.emissions.model import Model
 from roadwear.gridding.cells import Cells, combine
 from roadwear.gridding.cutting import share_out
-from roadwear.gridding.grid import Grid
+from roadwear.gridding.grid import RegularGrid
 from roadwear.names import CLASSES, Name
 from roadwear.network.findings import Findings, Rejection, Remark
 from roadwear.network.geometry import Reach, reach_of
@@ -30,7 +30,7 @@ class Job:
     model: Model
     days: int
     skip_invalid: bool
-    grid: Grid | None = None
+    grid: RegularGrid | None = None
     link_names: tuple[Name, ...] | None = None
     scenario: Scenario | None = None
 

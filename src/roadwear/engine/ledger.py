@@ -8,7 +8,7 @@ from roadwear.arrays import Floats
 from roadwear.errors import BalanceError, InputError
 from roadwear.geometry.crs import crs_label
 from roadwear.gridding.cells import Cells
-from roadwear.gridding.grid import EVERYWHERE, Grid
+from roadwear.gridding.grid import EVERYWHERE, RegularGrid
 from roadwear.result.record import Balance
 
 TOLERANCE = 1e-9
@@ -39,7 +39,7 @@ def balance(
     return ledger
 
 
-def output_grid(grid: Grid, cells: Cells, label: str) -> Grid:
+def output_grid(grid: RegularGrid, cells: Cells, label: str) -> RegularGrid:
     """Return the grid with the extent that the output has, or raise if it holds no link."""
     if len(cells.keys):
         return grid if grid.fixed else grid.covering(cells.window())

@@ -1,71 +1,98 @@
-"""The list of export formats. Each is a module here with a function `write`."""
+"""The list of export formats.
 
-from collections.abc import Mapping
+Each is a module with a function `write(result, settings)`, whose second argument is annotated
+with the class of its options. A module is imported only when it is used.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from roadwear.errors import flag_of, unknown
-from roadwear.export.receipt import Receipt
-from roadwear.export.settings import export_settings
-from roadwear.files.outputs import check_output
 from roadwear.files.paths import StrPath, user_path
-from roadwear.result.data import ResultData
-from roadwear.temporal.settings import TimeSettings
 from roadwear.text import listing
 
-_MODULES = {
-    "geotiff": "maps.geotiff",
-    "cells": "maps.cells",
-    "csv": "maps.csv",
-    "hourly": "ctm.hourly",
-    "emep": "clrtap.emep",
-    "ceip": "clrtap.ceip",
-    "nfr": "clrtap.nfr",
-    "wrfchem": "ctm.wrfchem.files",
-    "cmaq": "ctm.cmaq",
-    "aermod": "street.aermod.cards",
-    "gral": "street.gral",
-}
-_TIME = tuple(TimeSettings.model_fields)
-_LINES = ("crs", "domain", "tolerance_m", "width_m", "release_height_m", "initial_spread_m")
-_COUNTRIES = ("countries", "countries_layer", "country_column")
-# The settings that each format reads, besides `output` and `overwrite`.
+if TYPE_CHECKING:
+    from roadwear.export.receipt import Receipt
+    from roadwear.export.settings import ExportSettings
+    from roadwear.result.data import ResultData
+
+
+class Format(NamedTuple):
+    """A format's module in this package, and its line in the help."""
+
+    module: str
+    summary: str
+
+    @property
+    def write(self) -> Callable[["ResultData", Any], "Receipt"]:
+        """The function that writes it."""
+        return import_module(f"roadwear.export.{self.module}").write  # type: ignore[no-any-return]
+
+    @property
+    def settings(self) -> type["ExportSettings"]:
+        """The class of its options."""
+        return self.write.__annotations__["settings"]  # type: ignore[no-any-return]
+
+
 FORMATS = {
-    "geotiff": ("pollutants",),
-    "cells": ("pollutants",),
-    "csv": ("pollutants",),
-    "hourly": ("pollutants", *_TIME),
-    "emep": ("country", *_COUNTRIES),
-    "ceip": ("country", *_COUNTRIES),
-    "nfr": _COUNTRIES,
-    "wrfchem": (*_TIME, "emiss_opt", "io_style", "nocolons", "add_to"),
-    "cmaq": _TIME,
-    "aermod": ("pollutants", *_TIME, *_LINES, "source_type", "timing", "met_utc_offset_h"),
-    "gral": ("pollutants", *_TIME, *_LINES, "source_group"),
+    "geotiff": Format("maps.geotiff", "one band a name, north up"),
+    "cells": Format("maps.cells", "occupied cells as GeoPackage polygons"),
+    "csv": Format("maps.csv", "occupied cells by their centres"),
+    "hourly": Format("ctm.hourly", "CF NetCDF fluxes, hour by hour in UTC"),
+    "emep": Format("clrtap.emep", "NetCDF for the EMEP MSC-W model"),
+    "ceip": Format("clrtap.ceip", "CEIP gridded text"),
+    "nfr": Format("clrtap.nfr", "the rows 1A3bvi and 1A3bvii of Annex I"),
+    "wrfchem": Format("ctm.wrfchem.files", "a folder of wrfchemi files"),
+    "cmaq": Format("ctm.cmaq", "a folder of I/O API files, one a day"),
+    "aermod": Format("street.aermod.cards", "source cards to include"),
+    "gral": Format("street.gral", "line.dat"),
 }
+
+
+@cache
+def any_format_settings() -> type["ExportSettings"]:
+    """Return a class with the options of all formats. This imports them all, and takes a moment."""
+    from pydantic import create_model
+
+    from roadwear.export.settings import ExportSettings
+
+    fields: dict[str, Any] = {}
+    for each in FORMATS.values():
+        for key, field in each.settings.model_fields.items():
+            fields.setdefault(key, (field.annotation, field))
+    return create_model("AnyFormatSettings", __base__=ExportSettings, **fields)
 
 
 def write_format(
-    result: ResultData, format: str, config: StrPath | None, options: Mapping[str, Any]
-) -> Receipt:
-    """Write a result in one of the `FORMATS`."""
+    result: "ResultData", format: str, config: StrPath | None, options: Mapping[str, object]
+) -> "Receipt":
+    """Write a result in one of the `FORMATS`. Options beat the `[export]` table of a config."""
+    from roadwear.files.outputs import check_output
+    from roadwear.settings.loading import merged, read_config, validated
+
     if format not in FORMATS:
         raise unknown("format", format, FORMATS)
-    settings = export_settings(config, options)
+    kind, where = FORMATS[format].settings, str(config or "Options")
+    given = merged(read_config(config, "export"), options)
+    if given.keys() - kind.model_fields.keys():  # another format's, or mistyped
+        validated(any_format_settings(), given, where)
+    settings = validated(
+        kind, {key: given[key] for key in given if key in kind.model_fields}, where
+    )
     configs = [user_path(config)] if config and settings.output.is_file() else []
     check_output(settings.output, settings.overwrite, configs)
-    module = import_module(f"roadwear.export.{_MODULES[format]}")
-    receipt: Receipt = module.write(result, settings)
-    receipt.warnings[:0] = (
-        result.misplacement() + receipt.mismatches() + _unused(format, options, receipt.idle)
-    )
+    receipt = FORMATS[format].write(result, settings)
+    unused = _unused(format, options, receipt.idle)
+    receipt.warnings[:0] = result.misplacement() + receipt.mismatches() + unused
     return receipt
 
 
-def _unused(format: str, options: Mapping[str, Any], idle: Mapping[str, str]) -> list[str]:
+def _unused(format: str, options: Mapping[str, object], idle: Mapping[str, str]) -> list[str]:
     """Warn of options without effect. A config file may serve several formats, and is spared."""
     by_case: dict[str, list[str]] = {}
-    used = {"output", "overwrite", *FORMATS[format]} - idle.keys()
+    used = FORMATS[format].settings.model_fields.keys() - idle.keys()
     for key, value in options.items():
         if value is not None and key not in used:
             by_case.setdefault(f" {idle[key]}" if key in idle else "", []).append(flag_of(key))

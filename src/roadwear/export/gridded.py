@@ -14,7 +14,7 @@ from roadwear.export.timing import Timing
 from roadwear.gridding.areas import cell_areas_m2
 from roadwear.gridding.cells import Cells, CellSum
 from roadwear.gridding.cutting import share_out
-from roadwear.gridding.grid import Grid, columns_and_rows
+from roadwear.gridding.grid import RegularGrid, columns_and_rows
 from roadwear.network.links import Links
 from roadwear.temporal.clock import stamp
 from roadwear.temporal.timeline import mixed
@@ -34,7 +34,7 @@ class Gridded:
     """The occupied cells of a grid. Its size does not depend on the number of hours."""
 
     timing: Timing
-    grid: Grid
+    grid: RegularGrid
     column: Ints  # of each occupied cell, counted from the window's corner
     row: Ints
     groups: list[_Group]

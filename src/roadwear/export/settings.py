@@ -1,33 +1,17 @@
-"""The settings of an export. Each is a flag, a key of `[export]` and a keyword in Python."""
+"""The options that export formats share. Each is a flag, a key of `[export]` and a keyword."""
 
-from collections.abc import Mapping
-from typing import Any
-
-from pydantic import Field
-
-from roadwear.export.street.settings import StreetSettings
-from roadwear.files.paths import StrPath
-from roadwear.settings.loading import FilePath, FilePaths, Words, merged, read_config, validated
-from roadwear.temporal.settings import TimeSettings
+from roadwear.settings.declaring import Section, option, overwrite_option
+from roadwear.settings.kinds import FilePath, Words
 
 
-class ExportSettings(TimeSettings, StreetSettings):
-    """All that decides an export."""
+class ExportSettings(Section):
+    """What every format takes."""
 
-    output: FilePath
-    pollutants: Words = ()
-    overwrite: bool = False
-    country: str | None = None
-    countries: FilePath | None = None
-    countries_layer: str | None = None
-    country_column: str | None = None
-    emiss_opt: int | None = None
-    io_style: int = Field(default=2, ge=1, le=2)
-    nocolons: bool = False
-    add_to: FilePaths = ()
+    output: FilePath = option(..., "The file or folder to write.", "PATH")
+    overwrite: bool = overwrite_option()
 
 
-def export_settings(config: StrPath | None, options: Mapping[str, Any]) -> ExportSettings:
-    """Combine the `[export]` table of a config file with options, which beat it."""
-    from_file = read_config(config, "export")
-    return validated(ExportSettings, merged(from_file, options), str(config or "Options"))
+class NamesSettings(ExportSettings):
+    """For a format that holds any of the run's names."""
+
+    pollutants: Words = option((), "The names to write.", "LIST", default_text="all of the run")

@@ -7,14 +7,14 @@ from pyproj import Transformer
 
 from roadwear.arrays import Floats, Ints
 from roadwear.geometry.crs import crs_of, metres_per_unit
-from roadwear.gridding.grid import Grid, Window
+from roadwear.gridding.grid import RegularGrid, Window
 
 # A map's scale varies so smoothly that, on larger grids, it is interpolated between this many
 # nodes a side. Over 5,000 km the error stays under 1e-5.
 _MOST_NODES = 257
 
 
-def cell_areas_m2(grid: Grid, column: Ints, row: Ints) -> Floats:
+def cell_areas_m2(grid: RegularGrid, column: Ints, row: Ints) -> Floats:
     """Return the areas of cells of the grid's window. `column` and `row` broadcast."""
     shape = np.broadcast(column, row).shape
     if grid.is_geographic:
@@ -33,19 +33,19 @@ def cell_areas_m2(grid: Grid, column: Ints, row: Ints) -> Floats:
     return interpolated
 
 
-def window_areas_m2(grid: Grid, window: Window) -> Floats:
+def window_areas_m2(grid: RegularGrid, window: Window) -> Floats:
     """Return the area of every cell of a window as a new array, with row 0 in the south."""
     column, row, columns, rows = window
     return cell_areas_m2(grid, column + np.arange(columns), row + np.arange(rows)[:, None]).copy()
 
 
-def _axes_m(grid: Grid) -> tuple[float, float]:
+def _axes_m(grid: RegularGrid) -> tuple[float, float]:
     ellipsoid = crs_of(grid.crs).ellipsoid
     assert ellipsoid is not None
     return ellipsoid.semi_major_metre, ellipsoid.semi_minor_metre
 
 
-def _area_from_equator(grid: Grid, lat: Floats) -> Floats:
+def _area_from_equator(grid: RegularGrid, lat: Floats) -> Floats:
     """Return the area between the equator and a latitude, per radian of longitude."""
     major, minor = _axes_m(grid)
     sine = np.sin(np.radians(np.clip(lat, -90, 90)))
@@ -57,7 +57,7 @@ def _area_from_equator(grid: Grid, lat: Floats) -> Floats:
 
 
 @lru_cache(maxsize=4)
-def _areas_at_nodes(grid: Grid) -> tuple[Floats, Floats, Floats]:
+def _areas_at_nodes(grid: RegularGrid) -> tuple[Floats, Floats, Floats]:
     """Measure the map's scale by stepping a little each way from some cell centres."""
     column, row, columns, rows = grid.window
     node_columns = np.linspace(column, column + columns - 1, min(columns, _MOST_NODES))
@@ -71,7 +71,7 @@ def _areas_at_nodes(grid: Grid) -> tuple[Floats, Floats, Floats]:
     return node_columns, node_rows, scale / (2 * step) ** 2 * grid.cell_width * grid.cell_height
 
 
-def _in_space(grid: Grid, x: Floats, y: Floats) -> Floats:
+def _in_space(grid: RegularGrid, x: Floats, y: Floats) -> Floats:
     """Return Earth-centred coordinates in metres, along a last axis."""
     crs = crs_of(grid.crs)
     assert crs.geodetic_crs is not None

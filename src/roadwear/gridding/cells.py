@@ -10,7 +10,7 @@ import numpy as np
 
 from roadwear.arrays import Floats, Ints
 from roadwear.errors import InputError
-from roadwear.gridding.grid import Grid, Window, cell_keys, check_size, columns_and_rows
+from roadwear.gridding.grid import RegularGrid, Window, cell_keys, check_size, columns_and_rows
 
 MOST_OCCUPIED_CELLS = 100_000_000
 # Several batches are in memory at once, so each must stay far below that.
@@ -83,7 +83,7 @@ def memory_bytes() -> float:
 class CellSum:
     """A running sum of cells. It merges now and then, so memory follows the occupied cells."""
 
-    def __init__(self, grid: Grid, quantities: int, of_a_batch: bool = False) -> None:
+    def __init__(self, grid: RegularGrid, quantities: int, of_a_batch: bool = False) -> None:
         self._grid = grid
         self._of_a_batch = of_a_batch
         self._parts = [Cells(np.zeros(0, np.int64), np.zeros((quantities, 0)))]

@@ -9,7 +9,7 @@ from pyproj import CRS
 
 from roadwear.arrays import Floats
 from roadwear.geometry.crs import crs_of, metres_per_unit
-from roadwear.gridding.grid import Grid
+from roadwear.gridding.grid import RegularGrid
 from roadwear.version import __version__
 
 ON_GRID = {"grid_mapping": "crs", "cell_measures": "area: cell_area"}
@@ -38,7 +38,7 @@ class Axis(NamedTuple):
     attributes: dict[str, Any]
 
 
-def axes(grid: Grid) -> tuple[Axis, Axis]:
+def axes(grid: RegularGrid) -> tuple[Axis, Axis]:
     """Return the north axis and the east axis, both ascending."""
     unit_m = metres_per_unit(grid.crs)
     length = "m" if unit_m == 1 else f"{unit_m!r} m"
@@ -67,7 +67,7 @@ def axes(grid: Grid) -> tuple[Axis, Axis]:
     return north, east
 
 
-def grid_mapping(grid: Grid) -> dict[str, Any]:
+def grid_mapping(grid: RegularGrid) -> dict[str, Any]:
     """Return the attributes of the variable `crs`."""
     crs = crs_of(grid.crs)
     method = crs.coordinate_operation.method_name if crs.coordinate_operation else ""

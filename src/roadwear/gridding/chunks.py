@@ -14,7 +14,7 @@ from isal import isal_zlib
 from roadwear.arrays import Floats, Ints
 from roadwear.gridding.areas import cell_areas_m2
 from roadwear.gridding.cells import Cells, combine
-from roadwear.gridding.grid import Grid, columns_and_rows
+from roadwear.gridding.grid import RegularGrid, columns_and_rows
 from roadwear.threads import ordered_map
 
 CHUNK_SIDE = 512
@@ -28,13 +28,13 @@ class _Chunk(NamedTuple):
     values: Floats
 
 
-def chunk_shape(grid: Grid) -> tuple[int, int]:
+def chunk_shape(grid: RegularGrid) -> tuple[int, int]:
     """Return the rows and columns of a chunk."""
     return min(grid.shape[0], CHUNK_SIDE), min(grid.shape[1], CHUNK_SIDE)
 
 
 def fill_variables(
-    path: Path, grid: Grid, cells: Cells, weights: Mapping[str, Floats], workers: int | None
+    path: Path, grid: RegularGrid, cells: Cells, weights: Mapping[str, Floats], workers: int | None
 ) -> None:
     """Write `cell_area` and the named sums of carriers into a file that defines them."""
     import h5py
@@ -60,7 +60,7 @@ def fill_variables(
                 variables[name].write_direct_chunk(corner, data)
 
 
-def _chunks(grid: Grid, cells: Cells) -> Iterator[_Chunk]:
+def _chunks(grid: RegularGrid, cells: Cells) -> Iterator[_Chunk]:
     window, (height, width) = grid.window, chunk_shape(grid)
     for south in range(0, window.rows, height):
         strip = cells.in_rows(window.row + south, height)
@@ -83,7 +83,7 @@ def _packed_sum(chunk: _Chunk, weights: Floats, shape: tuple[int, int]) -> bytes
     return isal_zlib.compress(values.data, 1)
 
 
-def _packed_areas(grid: Grid, corner: tuple[int, int]) -> bytes:
+def _packed_areas(grid: RegularGrid, corner: tuple[int, int]) -> bytes:
     window, shape = grid.window, chunk_shape(grid)
     # A chunk at the edge reaches past the grid; it repeats the last cell there.
     row = window.row + np.minimum(corner[0] + np.arange(shape[0]), window.rows - 1)

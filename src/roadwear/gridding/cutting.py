@@ -14,7 +14,7 @@ from roadwear.gridding.grid import (
     EDGE_TOLERANCE,
     EVERYWHERE,
     FARTHEST_INDEX,
-    Grid,
+    RegularGrid,
     Window,
     cell_keys,
     check_size,
@@ -47,7 +47,9 @@ class _Segments(NamedTuple):
         return _Segments._make(field[chosen] for field in self)
 
 
-def share_out(track: Track, length_m: Floats, values: Floats, grid: Grid) -> tuple[Cells, Floats]:
+def share_out(
+    track: Track, length_m: Floats, values: Floats, grid: RegularGrid
+) -> tuple[Cells, Floats]:
     """Return the cells' sums of `values` (quantity × link), and the sums that fall outside."""
     per_m = ratio(values, length_m, otherwise=0.0)
     total, outside = CellSum(grid, len(values), of_a_batch=True), np.zeros(len(values))
@@ -68,7 +70,7 @@ def share_out(track: Track, length_m: Floats, values: Floats, grid: Grid) -> tup
     return total.cells(), outside
 
 
-def cut(track: Track, grid: Grid) -> Iterator[Pieces]:
+def cut(track: Track, grid: RegularGrid) -> Iterator[Pieces]:
     """Yield the pieces of all links, a bounded number at a time."""
     crossings = np.zeros(track.lines.count)
     for steps in short_steps(track):
@@ -110,13 +112,13 @@ def cut(track: Track, grid: Grid) -> Iterator[Pieces]:
             yield _cut_segments(segments.take(part))
 
 
-def _positions(grid: Grid, track: Track, vertex: Ints | slice) -> tuple[Floats, Floats]:
+def _positions(grid: RegularGrid, track: Track, vertex: Ints | slice) -> tuple[Floats, Floats]:
     if same_crs(grid.crs, track.crs):
         return _in_cells(grid, track.lines.x[vertex], track.lines.y[vertex])
     return _in_cells(grid, *from_lonlat(grid.crs, track.lon[vertex], track.lat[vertex]))
 
 
-def _in_cells(grid: Grid, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+def _in_cells(grid: RegularGrid, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """Count coordinates in cells from the origin. Those with no place go far outside."""
     if grid.is_geographic:
         west = -180.0 if grid.window == EVERYWHERE else sum(grid.bounds[::2]) / 2 - 180
@@ -143,7 +145,7 @@ def _keys_at(column: Floats, row: Floats) -> Ints:
     )
 
 
-def _check_reach(grid: Grid, column: Floats, row: Floats) -> None:
+def _check_reach(grid: RegularGrid, column: Floats, row: Floats) -> None:
     """Refuse a grid that is far too fine before any work is spent on it."""
     if not grid.fixed and column.max() < _NOWHERE:
         reach = Window(int(column.min()), int(row.min()), int(np.ptp(column)), int(np.ptp(row)))
@@ -164,7 +166,7 @@ def _beyond(segments: _Segments, window: Window) -> Bools:
     return beyond
 
 
-def _parted_at_seam(segments: _Segments, grid: Grid, track: Track, start: Ints) -> _Segments:
+def _parted_at_seam(segments: _Segments, grid: RegularGrid, track: Track, start: Ints) -> _Segments:
     """Replace each segment that jumps the seam of the grid's map by its two sides."""
     jump = SEAM_JUMP_M / metres_per_unit(grid.crs) / grid.cell_width
     torn = np.abs(segments.column_to - segments.column_from) > jump

@@ -13,11 +13,11 @@ from roadwear.arrays import Floats
 from roadwear.gridding.areas import window_areas_m2
 from roadwear.gridding.cells import Cells
 from roadwear.gridding.cf import CELL_AREA, ON_GRID, Field, axes, grid_mapping
-from roadwear.gridding.grid import Grid, Window
+from roadwear.gridding.grid import RegularGrid, Window
 
 
 def to_dataset(
-    grid: Grid, cells: Cells, fields: Mapping[str, Field], attributes: Mapping[str, Any]
+    grid: RegularGrid, cells: Cells, fields: Mapping[str, Field], attributes: Mapping[str, Any]
 ) -> xr.Dataset:
     """Return what `write_netcdf` would write, but in float64."""
     north, east = axes(grid)
@@ -49,7 +49,7 @@ class _Ready(BackendEntrypoint):
 
 
 class _Filled(BackendArray):
-    def __init__(self, grid: Grid, fill: Callable[[Window], Floats]) -> None:
+    def __init__(self, grid: RegularGrid, fill: Callable[[Window], Floats]) -> None:
         self.shape, self.dtype = grid.shape, np.dtype(np.float64)
         self._window, self._fill = grid.window, fill
 

@@ -1,19 +1,23 @@
 """From what a user writes after `--grid` and `--extent` to a grid."""
 
 import math
+import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
+
+import numpy as np
 
 from roadwear.errors import InputError, unknown
 from roadwear.files.outputs import require_file
-from roadwear.files.paths import StrPath, library_path, user_path
+from roadwear.files.paths import InMemory, StrPath, library_path, user_path
 from roadwear.geometry.crs import crs_label
-from roadwear.gridding.grid import EVERYWHERE, Grid, Window
+from roadwear.gridding.grid import EVERYWHERE, RegularGrid, Window
 from roadwear.gridding.griddesc import read_griddesc
 from roadwear.gridding.wrf import is_wrf_file, read_wrf
+from roadwear.settings.kinds import crs_text
 from roadwear.tables.toml import read_toml
 from roadwear.text import listing
 
@@ -24,6 +28,81 @@ _OTHER_KEYS = ("name", "description", "reference")
 _FARTHEST_COORDINATE = 1e12
 
 
+class Grid(RegularGrid):
+    """Cells of one size in one CRS. It is frozen, and taken wherever a grid's name is.
+
+    Make one with a `from_` method. It has `name`, `crs`, `cell_width` and `cell_height` and, if it
+    has edges, `bounds` (west, south, east, north) and `shape` (rows, columns).
+
+    Examples
+    --------
+    >>> Grid.from_name("emep").shape
+    (520, 1200)
+    >>> Grid.from_bounds("EPSG:25832", (550_010, 5_920_000, 550_990, 5_920_500), 250).bounds
+    (550000.0, 5920000.0, 551000.0, 5920500.0)
+    """
+
+    @classmethod
+    def from_name(cls, name: str) -> Self:
+        """Return a grid that `roadwear grids` lists. Output covers the part that roads reach.
+
+        Parameters
+        ----------
+        name : str
+            Such as "emep", "cams" or "eea:1000".
+        """
+        return cls(**vars(_from_spec(name)))
+
+    @classmethod
+    def from_crs(cls, crs: object, cell_size: float | Sequence[float]) -> Self:
+        """Return a grid without edges, whose cells lie on multiples of their size.
+
+        Parameters
+        ----------
+        crs : str, int or pyproj.CRS
+            The coordinate system.
+        cell_size : float, or width and height
+            In the unit of that system.
+        """
+        try:
+            width, height = map(float, np.broadcast_to(np.asarray(cell_size, float), 2))
+        except (TypeError, ValueError):
+            raise InputError(f"cell_size is {cell_size!r}. Give a number, or two.") from None
+        text = crs_text(crs)
+        sizes = "x".join(dict.fromkeys(f"{size:g}" for size in (width, height)))
+        return cls(f"{crs_label(text)}:{sizes}", text, 0, 0, width, height)
+
+    @classmethod
+    def from_bounds(
+        cls, crs: object, bounds: Sequence[float], cell_size: float | Sequence[float]
+    ) -> Self:
+        """Return the cells of `from_crs` that a box touches. Output covers all of them.
+
+        Parameters
+        ----------
+        crs : str, int or pyproj.CRS
+            The coordinate system.
+        bounds : four floats
+            West, south, east and north in that system, as `GeoDataFrame.total_bounds` gives.
+        cell_size : float, or width and height
+            In the unit of that system.
+        """
+        return cls(**vars(_with_extent(cls.from_crs(crs, cell_size), bounds)))
+
+    @classmethod
+    def from_file(cls, path: StrPath, name: str | None = None) -> Self:
+        """Return the grid of a file. Output covers all of it.
+
+        Parameters
+        ----------
+        path : path
+            A grid TOML, a raster, a WRF file or a GRIDDESC file.
+        name : str, optional
+            The grid to take from a GRIDDESC file that has several.
+        """
+        return cls(**vars(_from_file(require_file(user_path(path), "grid"), name)))
+
+
 def named_grids() -> dict[str, Path]:
     """Return the definition file of each grid that has a name."""
     here = Path(__file__).parent
@@ -31,45 +110,44 @@ def named_grids() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.toml"), key=lambda path: path.stem)}
 
 
-def grid_file(spec: StrPath) -> Path | None:
+def grid_file(spec: object) -> Path | None:
     """Return the user's file that a grid specification points to, if it does."""
     text = str(spec)
-    if text.lower() in named_grids():
+    if not isinstance(spec, str | os.PathLike) or text.lower() in named_grids():
         return None
     paths = map(user_path, (text, text.rpartition(":")[0]))
     return next((path for path in paths if path.is_file()), None)
 
 
-def resolve_grid(spec: StrPath, extent: Extent = None) -> Grid:
-    """Return the grid that a name, a `CRS:size` or a path defines.
+def resolve_grid(spec: object, extent: Extent = None) -> RegularGrid:
+    """Return the grid that a name, a `CRS:size`, a path or a `Grid` defines.
 
     >>> resolve_grid("emep", "10.02,50.0,10.2,50.1").bounds
     (10.0, 50.0, 10.2, 50.1)
     """
-    grid = _from_spec(str(spec))
+    grid = spec.content if isinstance(spec, InMemory) else spec
+    if isinstance(grid, str | os.PathLike):
+        grid = _from_spec(str(grid))
+    if not isinstance(grid, RegularGrid):
+        raise InputError(
+            f"grid is a {type(grid).__name__}. Give a name, a path or a roadwear.Grid."
+        )
     return grid if extent is None else _with_extent(grid, extent)
 
 
-def _from_spec(text: str) -> Grid:
+def _from_spec(text: str) -> RegularGrid:
     if text.lower() in named_grids():
         return replace(_from_toml(named_grids()[text.lower()]), fixed=False)
     path = grid_file(text)
     head, _, tail = text.rpartition(":")
     if path is not None:
-        require_file(path, "grid")
-        if path != user_path(text):
-            return read_griddesc(path, tail)
-        if path.suffix.lower() == ".toml":
-            return _from_toml(path)
-        if "griddesc" in path.name.lower():
-            return read_griddesc(path, None)
-        return read_wrf(path) if is_wrf_file(path) else _from_raster(path)
+        return _from_file(require_file(path, "grid"), None if path == user_path(text) else tail)
     try:
         size = float(tail)
     except ValueError:
         size = math.nan
     if head and head.upper() != "EPSG" and not math.isnan(size):
-        return Grid(text, "EPSG:3035" if head.lower() == "eea" else head, 0, 0, size, size)
+        return RegularGrid(text, "EPSG:3035" if head.lower() == "eea" else head, 0, 0, size, size)
     if not head and Path(text).suffix:
         require_file(text, "grid")
     if "griddesc" in head.lower():
@@ -78,7 +156,15 @@ def _from_spec(text: str) -> Grid:
     raise unknown("grid", text, forms)
 
 
-def _from_toml(path: Path) -> Grid:
+def _from_file(path: Path, name: str | None) -> RegularGrid:
+    if name is None and path.suffix.lower() == ".toml":
+        return _from_toml(path)
+    if name is not None or "griddesc" in path.name.lower():
+        return read_griddesc(path, name)
+    return read_wrf(path) if is_wrf_file(path) else _from_raster(path)
+
+
+def _from_toml(path: Path) -> RegularGrid:
     table = read_toml(path, "grid")
     for key in table.keys() - {*_REQUIRED_KEYS, *_OTHER_KEYS}:
         raise unknown("key", key, (*_REQUIRED_KEYS, *_OTHER_KEYS), where=str(path))
@@ -95,7 +181,7 @@ def _from_toml(path: Path) -> Grid:
     size = table["cell_size"]
     width, height = size if isinstance(size, list) and len(size) == 2 else (size, size)
     columns, rows = (int(number(key, table[key], whole=True)) for key in ("columns", "rows"))
-    return Grid(
+    return RegularGrid(
         str(table.get("name", path.name)),
         str(table["crs"]),
         number("west", table["west"]),
@@ -107,7 +193,7 @@ def _from_toml(path: Path) -> Grid:
     )
 
 
-def _from_raster(path: Path) -> Grid:
+def _from_raster(path: Path) -> RegularGrid:
     import rasterio
 
     try:
@@ -131,12 +217,12 @@ def _from_raster(path: Path) -> Grid:
         raise InputError(f"{path}: the raster is rotated or mirrored. Warp it to north up first.")
     south = min(transform.f, transform.f + rows * transform.e)
     window = Window(0, 0, columns, rows)
-    return Grid(
+    return RegularGrid(
         path.name, crs.to_wkt(), transform.c, south, transform.a, abs(transform.e), window, True
     )
 
 
-def _with_extent(grid: Grid, extent: str | Sequence[float]) -> Grid:
+def _with_extent(grid: RegularGrid, extent: str | Sequence[float]) -> RegularGrid:
     if isinstance(extent, str) and extent.strip().lower() == "full":
         if grid.window == EVERYWHERE:
             raise InputError(f"Grid {grid.name} has no edges. Give --extent as W,S,E,N instead.")

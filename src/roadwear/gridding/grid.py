@@ -59,7 +59,7 @@ EVERYWHERE = Window(-FARTHEST_INDEX, -FARTHEST_INDEX, 2 * FARTHEST_INDEX, 2 * FA
 
 
 @dataclass(frozen=True)
-class Grid:
+class RegularGrid:
     """Cells of one size in one CRS. Cell (0, 0) has its south-west corner at the origin.
 
     A cell holds its west and south edges. Mass beyond `window` is outside. Output covers the
@@ -148,7 +148,7 @@ class Grid:
         last_row = math.ceil((north - self.origin_y) / self.cell_height - EDGE_TOLERANCE)
         return Window(column, row, max(last_column - column, 1), max(last_row - row, 1))
 
-    def offset_in(self, other: "Grid") -> tuple[int, int] | None:
+    def offset_in(self, other: "RegularGrid") -> tuple[int, int] | None:
         """Return the column and row that cell (0, 0) has in `other`, if their cells coincide."""
         columns = (self.origin_x - other.origin_x) / other.cell_width
         rows = (self.origin_y - other.origin_y) / other.cell_height
@@ -173,7 +173,7 @@ class Grid:
         return cls(attributes_json=json.dumps(values.pop("attributes")), **values)
 
 
-def check_size(grid: Grid, window: Window) -> None:
+def check_size(grid: RegularGrid, window: Window) -> None:
     """Refuse a window that is too large to write."""
     if window.columns * window.rows > MOST_CELLS:
         raise InputError(
@@ -187,7 +187,7 @@ def check_size(grid: Grid, window: Window) -> None:
         )
 
 
-def check_values(grid: Grid, names: int) -> None:
+def check_values(grid: RegularGrid, names: int) -> None:
     """Refuse more names than can be written on a fixed grid, where even empty cells take room."""
     if grid.fixed and math.prod(grid.shape) * names > MOST_VALUES:
         raise InputError(

@@ -10,7 +10,7 @@ import numpy as np
 from roadwear.errors import InputError, unknown
 from roadwear.files.paths import StrPath
 from roadwear.geometry.crs import LONLAT, from_lonlat, to_lonlat
-from roadwear.gridding.grid import Grid, Window
+from roadwear.gridding.grid import RegularGrid, Window
 from roadwear.gridding.wrf import SPHERE
 from roadwear.tables.encoding import read_text
 from roadwear.text import listing
@@ -24,7 +24,7 @@ _TOKEN = re.compile(r"""'[^']*'|"[^"]*"|!.*|[^\s,!]+""")
 Entries = dict[str, list[str]]
 
 
-def read_griddesc(path: Path, name: str | None) -> Grid:
+def read_griddesc(path: Path, name: str | None) -> RegularGrid:
     """Return the named grid; the name may be left out if the file has only one."""
     projections, grids = _parts(read_text(path, "GRIDDESC"))
     if not grids:
@@ -42,7 +42,7 @@ def read_griddesc(path: Path, name: str | None) -> Grid:
     values |= _numbers(path, name, _GRID_KEYS, sizes)
     if min(values["NCOLS"], values["NROWS"]) < 1:
         raise InputError(f"{path}: grid {name} has no cells. Correct NCOLS and NROWS.")
-    return Grid(
+    return RegularGrid(
         name,
         crs_of_projection(path, values),
         values["XORIG"],
@@ -55,7 +55,7 @@ def read_griddesc(path: Path, name: str | None) -> Grid:
     )
 
 
-def is_misplaced(grid: Grid) -> bool:
+def is_misplaced(grid: RegularGrid) -> bool:
     """Say whether a stored grid is not where its GRIDDESC puts it, as with 0.1.0's polar ones."""
     if (values := grid.attributes["griddesc"])["GDTYP"] != 6:
         return False

@@ -9,14 +9,14 @@ from roadwear.gridding.areas import window_areas_m2
 from roadwear.gridding.cells import Cells
 from roadwear.gridding.cf import CELL_AREA, ON_GRID, Field, axes, grid_mapping
 from roadwear.gridding.chunks import AREA, CHUNK_SIDE, chunk_shape, fill_variables
-from roadwear.gridding.grid import Grid, Window
+from roadwear.gridding.grid import RegularGrid, Window
 
 _MOST_STRIP_COLUMNS = 8 * CHUNK_SIDE
 
 
 def write_netcdf(
     path: Path,
-    grid: Grid,
+    grid: RegularGrid,
     cells: Cells,
     fields: Mapping[str, Field],
     attributes: Mapping[str, Any],
@@ -34,7 +34,7 @@ def write_netcdf(
     fill_variables(path, grid, cells, weights, workers)
 
 
-def add_grid(dataset: Any, grid: Grid) -> tuple[str, str]:
+def add_grid(dataset: Any, grid: RegularGrid) -> tuple[str, str]:
     """Give an open netCDF4 dataset its axes, `crs` and `cell_area`; return the dimensions."""
     dimensions = _define_grid(dataset, grid)
     for strip, where in strips(grid):
@@ -42,7 +42,7 @@ def add_grid(dataset: Any, grid: Grid) -> tuple[str, str]:
     return dimensions
 
 
-def _define_grid(dataset: Any, grid: Grid) -> tuple[str, str]:
+def _define_grid(dataset: Any, grid: RegularGrid) -> tuple[str, str]:
     north, east = axes(grid)
     dataset.createDimension("bnds", 2)
     for axis in (north, east):
@@ -61,7 +61,11 @@ def _define_grid(dataset: Any, grid: Grid) -> tuple[str, str]:
 
 
 def add_field(
-    dataset: Any, grid: Grid, name: str, dimensions: tuple[str, ...], attributes: Mapping[str, Any]
+    dataset: Any,
+    grid: RegularGrid,
+    name: str,
+    dimensions: tuple[str, ...],
+    attributes: Mapping[str, Any],
 ) -> Any:
     """Create a compressed float32 variable whose last two dimensions are the grid's."""
     chunk = [1] * (len(dimensions) - 2) + list(chunk_shape(grid))
@@ -73,7 +77,7 @@ def add_field(
     return variable
 
 
-def strips(grid: Grid) -> Iterator[tuple[Window, tuple[slice, slice]]]:
+def strips(grid: RegularGrid) -> Iterator[tuple[Window, tuple[slice, slice]]]:
     """Yield blocks of whole chunks that cover the grid, each with its place in a variable."""
     column, row, columns, rows = grid.window
     for south in range(0, rows, CHUNK_SIDE):

@@ -10,7 +10,7 @@ from roadwear.arrays import Floats
 from roadwear.errors import InputError
 from roadwear.files.paths import library_path
 from roadwear.geometry.crs import LONLAT, from_lonlat, metres_per_unit
-from roadwear.gridding.grid import Grid, Window
+from roadwear.gridding.grid import RegularGrid, Window
 
 SPHERE = "+R=6370000 +units=m +no_defs"
 # Centres are stored as float32, which is good to a few metres.
@@ -28,7 +28,7 @@ def is_wrf_file(path: Path) -> bool:
         return False
 
 
-def read_wrf(path: Path) -> Grid:
+def read_wrf(path: Path) -> RegularGrid:
     """Return the domain's grid, checked against the file's own cell centres.
 
     A cropped file keeps the attributes of the whole domain, so the centres have the last word.
@@ -69,7 +69,9 @@ def read_wrf(path: Path) -> Grid:
             "Use the wrfinput or geo_em file as WRF wrote it."
         )
     stored = json.dumps({"wrf": attributes, "wrf_cropped": cropped})
-    return Grid(path.name, crs, *corner, width, height, Window(0, 0, columns, rows), True, stored)
+    return RegularGrid(
+        path.name, crs, *corner, width, height, Window(0, 0, columns, rows), True, stored
+    )
 
 
 def _centres(path: Path, dataset: Any, name: str) -> Floats:

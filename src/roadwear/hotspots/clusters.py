@@ -9,7 +9,7 @@ from roadwear.arrays import Ints, components, sum_by
 from roadwear.geometry.crs import to_lonlat
 from roadwear.gridding.areas import cell_areas_m2
 from roadwear.gridding.cells import combine
-from roadwear.gridding.grid import Grid, cell_keys, columns_and_rows
+from roadwear.gridding.grid import RegularGrid, cell_keys, columns_and_rows
 from roadwear.names import Name
 from roadwear.result.data import ResultData
 
@@ -62,7 +62,7 @@ def _touching(keys: Ints) -> Ints:
     return components(len(keys), cell[is_there], found[is_there])
 
 
-def _outline(grid: Grid, keys: Ints) -> Any:
+def _outline(grid: RegularGrid, keys: Ints) -> Any:
     is_first = np.r_[True, np.diff(keys) != 1]  # of a run of cells in one row
     west, row = columns_and_rows(keys[is_first])
     east, _ = columns_and_rows(keys[np.roll(is_first, -1)])

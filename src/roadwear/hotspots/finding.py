@@ -1,34 +1,37 @@
 """Where a result's emissions are highest: links, corridors, clusters of cells and districts."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
 from roadwear.errors import InputError, flag_of
+from roadwear.files.paths import files_among
 from roadwear.hotspots.clusters import cluster_table
 from roadwear.hotspots.links import EMISSIONS_ONLY, Columns, HotLinks
 from roadwear.hotspots.plausibility import unclassed_notes
 from roadwear.hotspots.residents import residents_near
-from roadwear.hotspots.result import Hotspots
+from roadwear.hotspots.result import Hotspots, output_paths, write_hotspots
 from roadwear.hotspots.settings import HotspotSettings
 from roadwear.hotspots.zones import read_zones, zone_table
 from roadwear.names import Name
 from roadwear.result.amounts import one_name
 from roadwear.result.data import ResultData
 from roadwear.result.ranking import KEPT_LINKS, rank_links
-from roadwear.settings.loading import validated
+from roadwear.settings.loading import settings_from
 from roadwear.text import counted, figure, percent, short_number
 
 if TYPE_CHECKING:
     import geopandas as gpd
 
 
-def hotspots(data: ResultData, options: dict[str, Any]) -> Hotspots:
-    """Find the hotspots of a result. Options that are None take their defaults."""
-    given = {key: value for key, value in options.items() if value is not None}
-    settings = validated(HotspotSettings, given, "Options")
+def hotspots(data: ResultData, options: Mapping[str, object]) -> tuple[Hotspots, list[Path]]:
+    """Find the hotspots of a result, and return them with the files that were written."""
+    settings = settings_from(HotspotSettings, options)
+    given = settings.model_fields_set
     for key, needed in {
         "zones_layer": "zones",
         "zones_name": "zones",
@@ -36,6 +39,16 @@ def hotspots(data: ResultData, options: dict[str, Any]) -> Hotspots:
     }.items():
         if key in given and needed not in given:
             raise InputError(f"{flag_of(key)} has no effect alone. Add --{needed} FILE.")
+    if settings.output is None:
+        return _find(data, settings), []
+    output_paths(settings.output, settings.zones is not None, settings.overwrite, data.files)
+    found = _find(data, settings)
+    written, stale = write_hotspots(found, settings.output, settings.overwrite)
+    found.warnings.extend(stale)
+    return found, written
+
+
+def _find(data: ResultData, settings: HotspotSettings) -> Hotspots:
     name, crs = one_name(data, settings.pollutant), data.run.network_crs
     districts = None
     if settings.zones:
@@ -89,7 +102,7 @@ def hotspots(data: ResultData, options: dict[str, Any]) -> Hotspots:
         hot.ranking.length_share(),
         [*notes, EMISSIONS_ONLY],
         warnings,
-        [*data.files, *filter(None, [settings.zones, settings.population])],
+        [*data.files, *files_among(settings.zones, settings.population)],
     )
 
 

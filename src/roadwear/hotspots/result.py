@@ -13,7 +13,9 @@ from roadwear.files.outputs import check_file, new_file, require_suffix, table_b
 from roadwear.files.paths import StrPath, user_path
 from roadwear.gis.styles import add_style, amount_scale
 from roadwear.gis.writing import write_geopackage
+from roadwear.hotspots.settings import HotspotSettings
 from roadwear.names import Name
+from roadwear.settings.python import speaks_python
 from roadwear.tables.writing import write_csv
 from roadwear.terminal import Printable
 from roadwear.text import aligned, figure, one_line, percent
@@ -27,9 +29,18 @@ _PRINTED_ROWS = 10
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Hotspots(Printable):
-    """Ranked `links`, `corridors`, `clusters` of cells and, if asked for, `zones`.
+    """Where emissions are highest, as `Result.hotspots` returns it. Print it for a summary.
 
-    `length_share` is the share of the road length that emits half of the mass.
+    Attributes
+    ----------
+    links, corridors, clusters : GeoDataFrame
+        Ranked links, stretches of one road, and clusters of cells.
+    zones : GeoDataFrame or None
+        Ranked districts, if they were given.
+    length_share : float
+        The share of the road length that emits half of the mass.
+    notes, warnings : list of str
+        What was found beside the tables, and what deserves a second look.
     """
 
     pollutant: Name
@@ -42,8 +53,22 @@ class Hotspots(Printable):
     warnings: list[str] = field(default_factory=list)
     inputs: list[Path] = field(default_factory=list)
 
+    @speaks_python(lambda: [HotspotSettings])
     def save(self, path: StrPath, *, overwrite: bool = False) -> list[Path]:
-        """Write a GeoPackage, or the links as CSV with any zones beside it. Return the files."""
+        """Write the tables.
+
+        Parameters
+        ----------
+        path : path
+            A .gpkg for all of them, or a .csv for the links, with any zones in a file beside it.
+        overwrite : bool, default False
+            Replace existing files.
+
+        Returns
+        -------
+        list of Path
+            The files that were written.
+        """
         paths, warnings = write_hotspots(self, user_path(path), overwrite)
         issue_warnings(warnings)
         return paths

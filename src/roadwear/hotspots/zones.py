@@ -8,7 +8,7 @@ from pyproj import Geod
 
 from roadwear.arrays import ratio, sum_by
 from roadwear.errors import layer_chosen_by, unknown
-from roadwear.files.paths import StrPath
+from roadwear.files.paths import Input
 from roadwear.geometry.crs import metres_per_unit, to_lonlat
 from roadwear.geometry.lengths import STEP_M, locate
 from roadwear.geometry.lines import decode
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _ROUNDING = 1e-9
 
 
-def read_zones(path: StrPath, layer: str | None, column: str | None) -> tuple[Zones, list[str]]:
+def read_zones(path: Input, layer: str | None, column: str | None) -> tuple[Zones, list[str]]:
     """Read districts and their names: from `column`, `name`, a text column or the row number."""
     with layer_chosen_by("--zones-layer"):
         frame = read_polygons(path, "zones", layer)

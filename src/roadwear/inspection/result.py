@@ -10,9 +10,12 @@ from typing import Any
 
 import tomli_w
 
+from roadwear.files.paths import InMemory
 from roadwear.geometry.crs import crs_label, crs_of
 from roadwear.inspection.geometry import Box
 from roadwear.inspection.proposals import Proposal
+from roadwear.settings.network import NetworkSettings
+from roadwear.settings.python import in_python
 from roadwear.terminal import Printable
 from roadwear.text import aligned, counted, figure, listing, one_line
 
@@ -26,7 +29,25 @@ _MEANINGS = {
 
 @dataclass(frozen=True, repr=False)
 class Inspection(Printable):
-    """A network as `inspect` sees it. `options` are the keywords that would run it as proposed."""
+    """A network as `inspect_network` sees it. Print it to read it.
+
+    Attributes
+    ----------
+    options : dict
+        The keywords that would run it as proposed: `run(network, **found.options)`.
+    links : int
+        The number of rows.
+    length_km : float
+        Their length as drawn; NaN if the CRS is not known.
+    crs : str
+        Blank if it is not known.
+    missing : dict
+        The needed fields that no column is named like, each with the columns that might suit.
+    faults : list of str
+        What would stop a run.
+    warnings : list of str
+        What is only unlikely.
+    """
 
     label: str
     layers: list[str]
@@ -44,6 +65,10 @@ class Inspection(Printable):
     config_only: dict[str, Any] = dataclasses.field(default_factory=dict)  # such as [export]
 
     def __repr__(self) -> str:
+        return in_python(self.text(), NetworkSettings)
+
+    def text(self) -> str:
+        """Return what the command prints."""
         lines = [self.label, *aligned(self._facts(), left=2)]
         rows = [["field", "column", "reason"]]
         for field, each in self.proposals.items():
@@ -70,7 +95,12 @@ class Inspection(Printable):
         lines += [f"network = {_toml(paths[0] if len(paths) == 1 else paths)}"] * bool(paths)
         keys = (self.options | self.config_only).items()
         plain = {key: each for key, each in keys if not isinstance(each, dict)}
-        lines += [f"{key} = {_toml(value)}" for key, value in _from(folder, plain).items()]
+        lines += [
+            f"# NEEDED: {key} was given in Python. Save it, and name the file here."
+            if isinstance(value, InMemory)
+            else f"{key} = {_toml(value)}"
+            for key, value in _from(folder, plain).items()
+        ]
         if not self.crs:
             lines += _comment(f"NEEDED: {self._crs_wanted()}")
             lines.append(f"# crs = {_toml((self.possible_crs or ['EPSG:...'])[0])}")

@@ -10,6 +10,7 @@ from roadwear.emissions.layers import overlay
 from roadwear.emissions.model import Model, build_model
 from roadwear.emissions.pollutants import asks_for_number
 from roadwear.errors import InputError
+from roadwear.files.paths import InMemory, Input, files_among
 from roadwear.fleets.files import load_fleet
 from roadwear.method.own_factors import read_factors
 from roadwear.method.uncertainty import estimate_uncertainty
@@ -29,10 +30,10 @@ def resolve_factors(settings: MethodSettings) -> tuple[FactorSet, list[Factor]]:
     """Return the factor set, and the rows in it that come from a user's file."""
     if settings.activity_error_percent and not settings.uncertainty:
         raise InputError("--activity-error-percent has no effect alone. Add --uncertainty.")
-    if Path(settings.factors).suffix:
-        factors, own = read_factors(Path(settings.factors))
+    if given := own_input(settings.factors):
+        factors, own = read_factors(given)
     else:
-        factors, own = load_factors(settings.factors.lower()), []
+        factors, own = load_factors(str(settings.factors).lower()), []
     if settings.studded_multiplier is not None:
         (published,) = load_factors("emep2023").select("studded")
         row = published._replace(value=settings.studded_multiplier)
@@ -42,7 +43,14 @@ def resolve_factors(settings: MethodSettings) -> tuple[FactorSet, list[Factor]]:
 
 def method_files(settings: MethodSettings) -> list[Path]:
     """Return the user's files among the settings."""
-    return [Path(name) for name in (settings.factors, settings.fleet) if name and Path(name).suffix]
+    return files_among(*map(own_input, (settings.factors, settings.fleet)))
+
+
+def own_input(given: str | InMemory | None) -> Input | None:
+    """Return the user's file or object, unless a packaged set or fleet is named."""
+    if isinstance(given, str):
+        return Path(given) if Path(given).suffix else None
+    return given
 
 
 def uncertainty_of(

@@ -2,15 +2,17 @@
 
 import math
 import textwrap
+from collections.abc import Mapping
 
 from roadwear.emissions.factor_set import Factor, FactorSet
 from roadwear.emissions.factors import SETS
 from roadwear.emissions.layers import has_tier1, tier1_of
 from roadwear.emissions.parameters import PARAMETERS
-from roadwear.files.paths import user_path
 from roadwear.fleets.files import FLEETS
 from roadwear.method.choosing import method_files, resolve_factors
 from roadwear.method.describe import citations, coverage, situation_table, vehicle_table
+from roadwear.method.settings import ListingSettings
+from roadwear.settings.loading import settings_from
 from roadwear.settings.method import MethodSettings
 from roadwear.tables.outputs import new_csv
 from roadwear.tables.writing import write_csv
@@ -27,12 +29,13 @@ def list_sets() -> str:
     )
 
 
-def describe_set(name: str, output: str | None, overwrite: bool) -> str:
+def describe_set(name: str, options: Mapping[str, object]) -> str:
     """Return a set or a user's file in a few tables, and write its rows if asked to."""
     settings = MethodSettings(factors=name)
     factors, _ = resolve_factors(settings)
-    if output:
-        with new_csv(user_path(output), overwrite, method_files(settings)) as draft:
+    place = settings_from(ListingSettings, options)
+    if output := place.output:
+        with new_csv(output, place.overwrite, method_files(settings)) as draft:
             write_csv(draft, Factor._fields, _editable(factors))
         return f"Wrote {output}. For --factors, keep its base row and those that you change."
 

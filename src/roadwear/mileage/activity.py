@@ -106,8 +106,8 @@ def doubts(activity: Activity, factors: FactorSet) -> list[str]:
         unlikely[text] = moving & (activity.scope == place) & beside
     for text, marked in unlikely.items():
         if marked.any():
-            lines = listing(table.lines[marked].tolist(), 5)
-            found.append(f"{text}: {counted(int(marked.sum()), 'row')}, at line {lines}.")
+            lines = listing(map(table.place, table.lines[marked]), 5)
+            found.append(f"{text}: {counted(int(marked.sum()), 'row')}, at {lines}.")
     for header in activity.unused if activity.year is None else ():
         cells = set(table.cells[header].to_pylist())
         if len(cells) > 1 and all(re.fullmatch(r"(19|20)\d\d", cell or "") for cell in cells):
@@ -132,7 +132,9 @@ def _vehicles(table: Table, factors: FactorSet) -> tuple[tuple[str, ...], Ints]:
     texts, first, inverse = np.unique(table.text("vehicle"), return_index=True, return_inverse=True)
     table.refuse((texts == "")[inverse], "vehicle", "is blank", "Name a vehicle in every row.")
     names = {
-        place: vehicle_name(factors, str(texts[place]), f"{table.path}, line {table.lines[row]}")
+        place: vehicle_name(
+            factors, str(texts[place]), f"{table.path}, {table.place(table.lines[row])}"
+        )
         for row, place in sorted(zip(first.tolist(), range(len(texts)), strict=True))
     }
     scopes = tuple(dict.fromkeys(names.values()))

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from dataclasses import astuple, dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,16 +19,17 @@ from roadwear.emissions.totals import Total, totals_table
 from roadwear.errors import InputError, issue_warnings
 from roadwear.export.clrtap.nfr_table import HEADER, left_out_note, nfr_rows
 from roadwear.files.outputs import table_beside
-from roadwear.files.paths import InMemory, StrPath
+from roadwear.files.paths import StrPath, files_among
 from roadwear.fleets.files import load_fleet
 from roadwear.method.choosing import method_files, resolve_factors, uncertainty_of
 from roadwear.mileage.activity import Activity, doubts, read_activity
-from roadwear.mileage.settings import InventoryOptions, InventorySettings
+from roadwear.mileage.settings import InventorySettings
 from roadwear.mileage.years import Year, sum_years
 from roadwear.names import CLASSES, MASS, SIZES, VEHICLE_GROUPS, Name, sums_of
 from roadwear.result.folder import INTERVAL_COLUMNS
 from roadwear.result.record import Addition, Uncertainty
-from roadwear.settings.loading import merged, validated
+from roadwear.settings.loading import settings_from
+from roadwear.settings.python import takes
 from roadwear.tables.outputs import check_csv, new_csv
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
 from roadwear.terminal import Printable
@@ -43,7 +44,17 @@ Rows = tuple[list[str], list[list[Any]]]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Inventory(Printable):
-    """The totals of an activity table. Printing it gives a summary."""
+    """The totals of an activity table, as `inventory` returns them. Print it for a summary.
+
+    Attributes
+    ----------
+    totals, uncertainty : DataFrame
+        See below.
+    assumptions, warnings : list of str
+        What was assumed, and what deserves a second look.
+    files : list of Path
+        What was written.
+    """
 
     model: Model
     names: tuple[Name, ...]
@@ -91,7 +102,7 @@ class Inventory(Printable):
         lines += ["", *self._table(last)]
         intervals = self.intervals[-1].notes if self.intervals else ()
         lines += sections({"Uncertainty": intervals, "Assumed": self.assumptions})
-        written = f"Wrote {listing(self.files)}" if self.files else "No file was written; see -o."
+        written = f"Wrote {listing(self.files)}" if self.files else "No output was named."
         return "\n".join([*lines, "", written])
 
     def _table(self, year: Year) -> list[str]:
@@ -110,29 +121,46 @@ class Inventory(Printable):
         return totals_lines(rows, len(sums) - _MOST_ROWS, "the file of totals")
 
 
-def inventory(activity: "StrPath | pd.DataFrame", **options: Unpack[InventoryOptions]) -> Inventory:
-    """Compute wear emissions from a table of `vehicle`, `vehicle_km` and `speed_kmh`.
+@takes(InventorySettings)
+def inventory(activity: "StrPath | pd.DataFrame", **options: Any) -> Inventory:
+    """Compute wear emissions from mileage, without a network.
 
-    `activity` is a path or a DataFrame. Nothing is written without `output` or `nfr`. Bad input
-    raises `InputError`, and unlikely input issues a `RoadwearWarning`.
+    Nothing is written without `output` or `nfr`.
+
+    Parameters
+    ----------
+    activity : path or DataFrame
+        The columns vehicle, vehicle_km (or vehicles and km_per_vehicle) and, for Tier 2,
+        speed_kmh. It may also have year, road_type, axles and load_factor.
+
+    Returns
+    -------
+    Inventory
+
+    Examples
+    --------
+    >>> import pandas as pd, roadwear as rw
+    >>> mileage = {"vehicle": ["car", "truck"], "vehicle_km": [3285e3, 365e3], "speed_kmh": 50}
+    >>> totals = rw.inventory(pd.DataFrame(mileage), pollutants="PM10").totals
+    >>> print(f"{totals.value.sum():.1f} kg a year")
+    161.9 kg a year
     """
     result = compile_inventory(activity, options)
     issue_warnings(result.warnings)
     return result
 
 
-def compile_inventory(source: Any, options: Mapping[str, Any]) -> Inventory:
+def compile_inventory(source: object, options: Mapping[str, Any]) -> Inventory:
     """Do the work of `inventory`, leaving the warnings in the result."""
-    path = None if hasattr(source, "columns") else source
-    settings = validated(InventorySettings, merged({"activity": path}, options), "Options")
-    inputs = method_files(settings) + ([settings.activity] if settings.activity else [])
+    settings = settings_from(InventorySettings, {**options, "activity": source})
+    inputs = method_files(settings) + files_among(settings.activity)
     for output in filter(None, [settings.output, settings.nfr]):
         check_csv(output, settings.overwrite, inputs)
     factors, own_rows = resolve_factors(settings)
     found = _idle_rows(settings, factors, own_rows)
     factors = _tier1(factors) if settings.tier == 1 else factors
     fleet = load_fleet(factors, settings.fleet)
-    activity = read_activity(settings.activity or InMemory(source, "activity"), factors)
+    activity = read_activity(settings.activity, factors)
     model = build_model(factors, fleet, asks_for_number(settings.pollutants), activity.scopes)
     requests = settings.pollutants
     if "pollutants" not in settings.model_fields_set:

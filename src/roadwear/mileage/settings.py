@@ -1,26 +1,17 @@
-"""The settings of an inventory. Each is a flag and a keyword of `roadwear.inventory`."""
+"""The options of `inventory`."""
 
 from typing import Literal
 
-from roadwear.files.paths import StrPath
-from roadwear.settings.loading import FilePath
-from roadwear.settings.method import MethodOptions, MethodSettings
-
-
-class InventoryOptions(MethodOptions, total=False):
-    """The keywords of `inventory`."""
-
-    tier: Literal[1, 2]
-    output: StrPath | None
-    nfr: StrPath | None
-    overwrite: bool
+from roadwear.settings.declaring import option, overwrite_option
+from roadwear.settings.kinds import FileOrObject, FilePath
+from roadwear.settings.method import MethodSettings
 
 
 class InventorySettings(MethodSettings):
     """All that decides an inventory."""
 
-    activity: FilePath | None  # None for a DataFrame
-    tier: Literal[1, 2] = 2
-    output: FilePath | None = None
-    nfr: FilePath | None = None
-    overwrite: bool = False
+    activity: FileOrObject
+    output: FilePath | None = option(None, "The totals by source and vehicle class.", "FILE.csv")
+    nfr: FilePath | None = option(None, "The rows 1A3bvi and 1A3bvii of Annex I.", "FILE.csv")
+    tier: Literal[1, 2] = option(2, "The Guidebook's method. Tier 1 needs no speed.")
+    overwrite: bool = overwrite_option()

@@ -13,6 +13,7 @@ from roadwear.emissions.link_fields import NUMERIC_FIELDS as NUMERIC_FIELDS
 from roadwear.emissions.link_fields import ORIGIN_FIELDS as ORIGIN_FIELDS
 from roadwear.emissions.link_fields import TEXT_FIELDS as TEXT_FIELDS
 from roadwear.errors import InputError, unknown
+from roadwear.gis.source import GEOMETRY_FIELDS
 from roadwear.names import plain
 from roadwear.network.mappings import read_mapping
 from roadwear.settings.network import NetworkSettings
@@ -20,9 +21,6 @@ from roadwear.text import listing
 
 FLOW_FIELDS = ("aadt", "hdv_aadt", *CLASS_FIELDS)
 _ADDITIVE_FIELDS = (*FLOW_FIELDS, "hdv_share")
-# Only a table has these: a column of WKT, or the two ends of a straight line.
-END_POINTS = ("x_start", "y_start", "x_end", "y_end")
-GEOMETRY_FIELDS = ("geometry", *END_POINTS)
 PER_HOUR = "per_hour"
 # Each pair says one thing in two ways.
 _RIVALS = ((("hdv_share",), ("hdv_aadt",)), (("aadt", "hdv_share", "hdv_aadt"), CLASS_FIELDS))

@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from roadwear.errors import InputError, unknown
+from roadwear.gis.source import GEOMETRY_FIELDS
 from roadwear.names import plain
 from roadwear.network.fields import (
     CLASS_FIELDS,
     FIELDS,
     FLOW_FIELDS,
-    GEOMETRY_FIELDS,
     FieldMap,
     assign_fields,
     require_traffic,

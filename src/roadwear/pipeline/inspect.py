@@ -1,52 +1,70 @@
 """`inspect`: what a network holds, what is wrong with it, and a config to start from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any
 
 from roadwear.files.outputs import check_file, new_file
-from roadwear.files.paths import StrPath, user_path
-from roadwear.gis.vector_files import companions
+from roadwear.files.paths import StrPath, files_among, user_path
+from roadwear.gis.formats import companions
 from roadwear.inspection.network import inspect
 from roadwear.inspection.result import Inspection
 from roadwear.method.choosing import resolve_model
 from roadwear.pipeline.rewriting import keys_beyond_network
-from roadwear.pipeline.settings import run_settings
-from roadwear.settings.network import NetworkOptions
+from roadwear.pipeline.settings import InspectSettings, run_settings
+from roadwear.settings.loading import settings_from
+from roadwear.settings.python import takes
 
 if TYPE_CHECKING:
     import geopandas as gpd
 
 
+_PLACE_KEYS = ("output", "overwrite")
+
+
+@takes(InspectSettings)
 def inspect_network(
     network: "StrPath | Sequence[StrPath] | gpd.GeoDataFrame | None" = None,
     *,
     config: StrPath | None = None,
-    output: StrPath | None = None,
-    overwrite: bool = False,
-    **options: Unpack[NetworkOptions],
+    **options: Any,
 ) -> Inspection:
     """Describe a network, propose a column for each field, and check the rows as a run would.
 
-    What `options` or the run's `config` say stands. With `output`, write a TOML
-    config. Print the result to read it; its `options` are keywords for `run`.
+    Parameters
+    ----------
+    network : path, list of paths or GeoDataFrame, optional
+        Road lines as they were downloaded. It may be left out if `config` names it.
+    config : path, optional
+        The TOML file of a run. What it says stands, as do the options below.
+
+    Returns
+    -------
+    Inspection
+        Print it to read it. Its `options` are keywords for `run`.
     """
+    return inspected(network, config, options)
+
+
+def inspected(network: Any, config: StrPath | None, options: Mapping[str, object]) -> Inspection:
+    """Do the work of `inspect_network`."""
     frame = network if hasattr(network, "columns") else None
+    config, options = None if config is None else user_path(config), dict(options)
+    own = settings_from(InspectSettings, {key: options.pop(key, None) for key in _PLACE_KEYS})
     settings = run_settings(config, {**options, "network": network if frame is None else None})
-    if output is not None:
-        output = user_path(output)
-        inputs = [user_path(each) for each in (*settings.network, settings.join, config) if each]
-        check_file(output, overwrite, inputs)
+    inputs = files_among(*settings.network, settings.join, config)
+    if own.output:
+        check_file(own.output, own.overwrite, inputs)
     model, _ = resolve_model(settings)
     found = inspect(settings.network if frame is None else frame, settings.choices(), model)
     if config is not None:
-        others, tables = keys_beyond_network(user_path(config))
+        others, tables = keys_beyond_network(config)
         # Where the config's own run goes is for the new config, and not for any other run.
-        places = {key: others.pop(key) for key in ("output", "overwrite") if key in others}
+        places = {key: others.pop(key) for key in _PLACE_KEYS if key in others}
         found = replace(found, options=found.options | others, config_only=places | tables)
-    if output is not None:
+    if own.output:
         paths = list(settings.network) if frame is None else []
         inputs += [each for path in paths for each in companions(path)]
-        with new_file(output, overwrite, inputs) as draft:
-            draft.write_text(found.config_text(paths, output.parent), "utf-8")
+        with new_file(own.output, own.overwrite, inputs) as draft:
+            draft.write_text(found.config_text(paths, own.output.parent), "utf-8")
     return found

@@ -8,7 +8,7 @@ from roadwear.emissions.emit import days_in
 from roadwear.emissions.pollutants import select_names
 from roadwear.engine.batch import Job
 from roadwear.errors import InputError
-from roadwear.files.paths import StrPath
+from roadwear.files.paths import files_among
 from roadwear.gridding.definitions import grid_file, resolve_grid
 from roadwear.gridding.grid import check_values
 from roadwear.method.choosing import resolve_model
@@ -29,7 +29,7 @@ class Plan(NamedTuple):
     reported: Reported | None
 
 
-def make_plan(settings: RunSettings, frame: Any, config: StrPath | None) -> Plan:
+def make_plan(settings: RunSettings, frame: Any, config: Path | None) -> Plan:
     """Read and check every input but the network's rows. `frame` stands in for its files."""
     model, method_files = resolve_model(settings)
     names, link_names = select_names(model, settings.pollutants)
@@ -37,8 +37,8 @@ def make_plan(settings: RunSettings, frame: Any, config: StrPath | None) -> Plan
     check_values(grid, len(names))
     network = open_network(settings.network if frame is None else frame, settings.choices())
     check_fields(model, network.fields)
-    named_files = filter(None, [config, grid_file(settings.grid), settings.scale_to])
-    inputs = [*network.files, *method_files, *map(Path, named_files)]
+    named_files = files_among(config, grid_file(settings.grid), settings.scale_to)
+    inputs = [*network.files, *method_files, *named_files]
     single = all(source.geometry_type == "LineString" for source in network.sources)
 
     scenario = reported = None

@@ -17,8 +17,8 @@ from roadwear.gis.source import GEOMETRY, Source
 from roadwear.gridding.cells import Cells, CellSum
 from roadwear.gridding.cf import Field, file_attributes
 from roadwear.gridding.cutting import share_out
-from roadwear.gridding.definitions import Extent, resolve_grid
-from roadwear.gridding.grid import Grid
+from roadwear.gridding.definitions import Extent, Grid, resolve_grid
+from roadwear.gridding.grid import RegularGrid
 from roadwear.network.findings import Fault, Findings, Rejection, bad_rows_error
 from roadwear.network.geometry import (
     Reach,
@@ -30,8 +30,10 @@ from roadwear.network.geometry import (
 from roadwear.network.reading import Batch, batches_of
 from roadwear.network.sources import open_sources
 from roadwear.network.text_numbers import settled_mark
-from roadwear.settings.loading import crs_text
+from roadwear.pipeline.settings import RunSettings
+from roadwear.settings.kinds import crs_text
 from roadwear.settings.network import NetworkSettings
+from roadwear.settings.python import speaks_python
 from roadwear.tables.arrow import to_arrow
 from roadwear.tables.numbers import is_numeric, to_numbers
 from roadwear.text import counted
@@ -54,9 +56,10 @@ class _Shared(NamedTuple):
     remarks: Counter[str]  # the number of lines for each
 
 
+@speaks_python(lambda: [RunSettings])
 def rasterise(
     lines: "StrPath | Sequence[StrPath] | gpd.GeoDataFrame",
-    grid: StrPath = "emep",
+    grid: StrPath | Grid = "emep",
     *,
     columns: str | Sequence[str],
     extent: Extent = None,
@@ -67,9 +70,41 @@ def rasterise(
 ) -> "xr.Dataset":
     """Share each line's values among the cells that it crosses, by true ground length.
 
-    The values are amounts per line, not per metre. Each variable of the result has the
-    attributes `links`, `gridded` and `outside`, of which the last two add up to the first.
-    Numbers stored as text are read as in `run`.
+    Parameters
+    ----------
+    lines : path, list of paths or GeoDataFrame
+        Any lines, such as `Result.links`.
+    grid : str, path or Grid, default "emep"
+        As in `run`.
+    columns : str or list
+        The columns to share. They hold amounts per line, not per metre. Numbers stored as text
+        are read as in `run`.
+    extent : "full" or four floats, optional
+        Fix the extent, as west, south, east and north in the grid's CRS.
+    crs : str, int or pyproj.CRS, optional
+        The lines' CRS, if it is missing or wrong.
+    layer : str, optional
+        The layer or sheet, if the file has several.
+    decimal_mark : "." or ",", optional
+        For a file that does not show it.
+    workers : int, optional
+        Threads.
+
+    Returns
+    -------
+    xarray.Dataset
+        A variable for each column, with the attributes `links`, `gridded` and `outside`. The last
+        two add up to the first.
+
+    Examples
+    --------
+    >>> import geopandas as gpd, shapely, roadwear as rw
+    >>> kilometre = shapely.LineString([(500_000, 5_500_000), (500_999.6, 5_500_000)])
+    >>> traffic = {"aadt": [10_000], "hdv_share": [0.1], "speed_kmh": [50]}
+    >>> roads = gpd.GeoDataFrame(traffic, geometry=[kilometre], crs="EPSG:25832")
+    >>> cells = rw.rasterise(roads.assign(nox_kg=50), "EPSG:25832:500", columns="nox_kg")
+    >>> print(cells.nox_kg.sum("y").values.round())
+    [25. 25.]
     """
     from roadwear.gridding.dataset import to_dataset
 
@@ -138,7 +173,7 @@ def _marks(
 
 
 def _share(
-    source: Source, marks: dict[str, str], batch: Batch, grid: Grid
+    source: Source, marks: dict[str, str], batch: Batch, grid: RegularGrid
 ) -> _Shared | list[Rejection]:
     """Return a batch's cells and sums, or its faults."""
     rows: pa.RecordBatch = batch.rows

@@ -1,17 +1,23 @@
 """The keys of a config file, for another one that may stand in another folder."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from roadwear.errors import InputError
-from roadwear.export.settings import ExportSettings
+from roadwear.export.formats import any_format_settings
 from roadwear.files.paths import user_path
 from roadwear.pipeline.settings import RunSettings
 from roadwear.prepare.settings import PrepareSettings
-from roadwear.settings.loading import SECTIONS, Section, read_config, validated
+from roadwear.settings.declaring import Section
+from roadwear.settings.loading import SECTIONS, read_config, validated
 from roadwear.settings.network import NetworkSettings
 
-_KIND_OF_SECTION: dict[str, type[Section]] = {"export": ExportSettings, "prepare": PrepareSettings}
+# Each is loaded only for a config that has the table.
+_KIND_OF_SECTION: dict[str, Callable[[], type[Section]]] = {
+    "export": any_format_settings,
+    "prepare": lambda: PrepareSettings,
+}
 
 
 def keys_beyond_network(config: Path) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
@@ -23,7 +29,7 @@ def keys_beyond_network(config: Path) -> tuple[dict[str, Any], dict[str, dict[st
     keys = read_config(config).items()
     run = {k: _kept(RunSettings, k, v) for k, v in keys if k not in NetworkSettings.model_fields}
     tables = {
-        name: {key: _kept(_KIND_OF_SECTION[name], key, value) for key, value in table.items()}
+        name: {key: _kept(_KIND_OF_SECTION[name](), key, value) for key, value in table.items()}
         for name in SECTIONS
         if (table := read_config(config, name))
     }

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
@@ -15,38 +15,73 @@ from roadwear.files.paths import StrPath, user_path
 from roadwear.pipeline.describing import describe_input, make_record
 from roadwear.pipeline.plan import make_plan
 from roadwear.pipeline.result import Result
-from roadwear.pipeline.settings import RunOptions, RunSettings, run_settings
+from roadwear.pipeline.settings import RunSettings, run_settings
 from roadwear.pipeline.writing import FolderWriter
+from roadwear.result.data import ResultData
 from roadwear.result.folder import links_reader, new_result_folder, stored_in
 from roadwear.scaling.matrix import scale_model
+from roadwear.settings.python import takes
 
 if TYPE_CHECKING:
     import geopandas as gpd
 
 
+@takes(RunSettings)
 def run(
     network: "StrPath | Sequence[StrPath] | gpd.GeoDataFrame | None" = None,
     *,
     config: StrPath | None = None,
-    **options: Unpack[RunOptions],
+    progress: Progress | None = None,
+    **options: Any,
 ) -> Result:
     """Compute the wear emissions of a road network and lay them on a grid.
 
-    `network` is a path, several paths or a GeoDataFrame. Options beat the keys of the TOML file
-    `config`. Nothing is written without `output`. Bad input raises `InputError`, and unlikely
-    input issues a `RoadwearWarning`.
+    Nothing is written without `output`. Where an option says "object", it takes a DataFrame in
+    place of a table, a dict in place of a scenario file, and a `Grid` in place of a grid's name.
+
+    Parameters
+    ----------
+    network : path, list of paths or GeoDataFrame, optional
+        Road lines with the fields aadt (vehicles a day), hdv_share (0 to 1) and speed_kmh (the
+        mean speed, not the limit). It may be left out if `config` names it.
+    config : path, optional
+        A TOML file with any of the options below. Keywords beat it.
+    progress : callable, optional
+        Called after each batch with the rows done, and the rows in all or None. To cancel the
+        run, return False. With `scale_to` it counts through the network twice.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    InputError
+        If the input is at fault. Input that is only unlikely issues a `RoadwearWarning`.
+    CancelledError
+        If `progress` returned False.
+
+    Examples
+    --------
+    >>> import geopandas as gpd, shapely, roadwear as rw
+    >>> kilometre = shapely.LineString([(500_000, 5_500_000), (500_999.6, 5_500_000)])
+    >>> traffic = {"aadt": [10_000], "hdv_share": [0.1], "speed_kmh": [50]}
+    >>> roads = gpd.GeoDataFrame(traffic, geometry=[kilometre], crs="EPSG:25832")
+    >>> result = rw.run(roads, grid="eea:100", pollutants=["PM10", "Cu_PM10"])
+    >>> print(f"{result.links.PM10.sum():.1f} kg a year")
+    161.9 kg a year
     """
-    result = execute(network, config, options)
-    issue_warnings(result.run.warnings)
-    return result
+    data = execute(network, config, options, progress)
+    issue_warnings(data.run.warnings)
+    return Result(data)
 
 
 def execute(
     network: Any,
     config: StrPath | None,
     options: Mapping[str, Any],
-    progress: Progress | None = None,
-) -> Result:
+    progress: Progress | None,
+) -> ResultData:
     """Do the work of `run`, leaving the warnings in the result's record."""
     config = None if config is None else user_path(config)
     frame = network if hasattr(network, "columns") else None
@@ -76,11 +111,11 @@ def execute(
         sweep = Sweep(job, progress)
         tables = _sweep(sweep, settings, client, writer, plan.single_part_links)
         run = make_record(sweep, settings, plan, config, options, list(checksums), scaling)
-        result = Result.in_memory(run, job.model, sweep.cells(), tables, sweep.sums.rejections)
+        result = ResultData.in_memory(run, job.model, sweep.cells(), tables, sweep.sums.rejections)
         if writer is None or settings.output is None:
             return result
         writer.finish(replace(result, read_links=links_reader(writer.draft, run)))
-    return Result.of(stored_in(settings.output, result))
+    return stored_in(settings.output, result)
 
 
 def _sweep(

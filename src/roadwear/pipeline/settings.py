@@ -1,41 +1,29 @@
-"""The settings of a run. Each is a flag, a config key and a keyword of `roadwear.run`."""
+"""The options of a run. Each is a flag, a config key and a keyword of `roadwear.run`."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, PlainValidator
 
 from roadwear.errors import InputError
-from roadwear.files.paths import StrPath
-from roadwear.gridding.definitions import grid_file, named_grids
-from roadwear.settings.loading import FilePath, as_path, merged, read_config, validated
-from roadwear.settings.method import MethodOptions, MethodSettings
-from roadwear.settings.network import NetworkOptions, NetworkSettings
+from roadwear.files.paths import InMemory, StrPath
+from roadwear.settings.declaring import option, overwrite_option
+from roadwear.settings.kinds import AS_TEXT, FileOrObject, FilePath, as_path
+from roadwear.settings.loading import settings_from
+from roadwear.settings.method import MethodSettings
+from roadwear.settings.network import NetworkSettings
+from roadwear.threads import MOST_DEFAULT_WORKERS
 
 
-class RunOptions(NetworkOptions, MethodOptions, total=False):
-    """The keywords of `run`, which are also the keys of a config file."""
+def _as_grid(value: object) -> str | InMemory:
+    from roadwear.gridding.definitions import grid_file, named_grids  # not for --help to wait for
 
-    output: StrPath | None
-    grid: StrPath
-    extent: str | Sequence[float] | None
-    year: int | None
-    scale_to: StrPath | None
-    force_scale: bool
-    scenario: StrPath | None
-    links: Literal["gpkg", "parquet", "none"]
-    report: bool
-    overwrite: bool
-    workers: int | None
-    scheduler: str | None
-
-
-def _as_grid(value: Any) -> Any:
-    if not isinstance(value, str | os.PathLike) or str(value).lower() in named_grids():
-        return os.fspath(value) if isinstance(value, os.PathLike) else value
+    if not isinstance(value, str | os.PathLike):
+        return InMemory(value, "grid")
     path = str(as_path(value))
-    return path if grid_file(path) else os.fspath(value)
+    is_file = str(value).lower() not in named_grids() and grid_file(path)
+    return path if is_file else str(os.fspath(value))
 
 
 def _as_extent(value: Any) -> Any:
@@ -47,26 +35,40 @@ def _as_extent(value: Any) -> Any:
 class RunSettings(NetworkSettings, MethodSettings):
     """All that decides a run."""
 
-    output: FilePath | None = None
-    grid: Annotated[str, BeforeValidator(_as_grid)] = "emep"
-    extent: Annotated[str | tuple[float, ...] | None, BeforeValidator(_as_extent)] = None
-    year: int | None = Field(default=None, ge=1900, le=2200)
-    scale_to: FilePath | None = None
-    force_scale: bool = False
-    scenario: FilePath | None = None
-    links: Literal["gpkg", "parquet", "none"] = "gpkg"
-    report: bool = True
-    overwrite: bool = False
-    workers: int | None = Field(default=None, ge=1, le=256)
-    scheduler: str | None = Field(default=None, min_length=1)
+    output: FilePath | None = option(None, "The result folder.", "DIR")
+    grid: Annotated[str | InMemory, PlainValidator(_as_grid), AS_TEXT] = option(
+        "emep", "A name, CRS:SIZE or file; see `roadwear grids`.", "GRID"
+    )
+    extent: Annotated[str | tuple[float, ...] | None, BeforeValidator(_as_extent)] = option(
+        None, "Fix the extent: full, or W,S,E,N in the grid's CRS.", "full|W,S,E,N"
+    )
+    year: int | None = option(None, "The year; a leap year has 366 days.", "YYYY", ge=1900, le=2200)
+    scale_to: FileOrObject | None = option(
+        None, "Share reported totals over the network.", "FILE", only_once=True
+    )
+    force_scale: bool = option(False, "Scale even where PM10 would more than double.")
+    scenario: FileOrObject | None = option(
+        None, "Measures to apply to the traffic.", "FILE.toml", only_once=True
+    )
+    links: Literal["gpkg", "parquet", "none"] = option("gpkg", "How the links are stored.")
+    report: bool = option(True, "Write report.html.")
+    overwrite: bool = overwrite_option()
+    workers: int | None = option(
+        None,
+        "Threads.",
+        "N",
+        default_text=f"one a core, up to {MOST_DEFAULT_WORKERS}",
+        ge=1,
+        le=256,
+    )
+    scheduler: str | None = option(
+        None, "Run on the Dask cluster at this address.", "ADDRESS", min_length=1
+    )
 
 
-def run_settings(config: StrPath | None, options: Mapping[str, Any]) -> RunSettings:
+def run_settings(config: StrPath | None, options: Mapping[str, object]) -> RunSettings:
     """Combine a config file with options, which beat it."""
-    from_file = read_config(config)
-    if config is not None:
-        validated(RunSettings, from_file, str(config))
-    settings = validated(RunSettings, merged(from_file, options), "Options")
+    settings = settings_from(RunSettings, options, config)
     return _for_a_cluster(settings) if settings.scheduler else settings
 
 
@@ -78,8 +80,14 @@ def _for_a_cluster(settings: RunSettings) -> RunSettings:
         )
     if not settings.network:
         raise InputError("With --scheduler the workers read the network. Give it as files.")
-    changes = {
-        "links": "none" if settings.links == "none" else "parquet",
-        "network": tuple(path.absolute() for path in settings.network),  # workers stand elsewhere
-    }
-    return settings.model_copy(update=changes)
+    return settings.changed(
+        links="none" if settings.links == "none" else "parquet",
+        network=tuple(path.absolute() for path in settings.network),  # workers stand elsewhere
+    )
+
+
+class InspectSettings(NetworkSettings):
+    """The options of `inspect`. Its config is a run's, whose `output` is another."""
+
+    output: FilePath | None = option(None, "Write a config to start from.", "FILE.toml")
+    overwrite: bool = overwrite_option()

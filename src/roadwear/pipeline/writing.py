@@ -12,7 +12,7 @@ from roadwear.gis.writing import write_geopackage, write_geoparquet
 from roadwear.names import Name
 from roadwear.result.amounts import leading_name
 from roadwear.result.data import ResultData
-from roadwear.result.folder import LINKS_LAYER, write_core
+from roadwear.result.folder import LINKS_LAYER, copy_folder, new_result_folder, write_core
 from roadwear.result.ranking import KEPT_LINKS, Ranking
 from roadwear.tables.arrow import floats_of
 
@@ -55,7 +55,8 @@ class FolderWriter:
             data = replace(data, read_links=read_when_complete)
         write_core(self.draft, data)
         if self.report:
-            from roadwear.report.result import REPORT, write_report
+            from roadwear.report.result import write_report
+            from roadwear.report.settings import REPORT
 
             write_report(self.draft / REPORT, data, ranking=self._ranking)
         self._wait()
@@ -81,3 +82,17 @@ class FolderWriter:
             if self._ranking is not None:
                 self._ranking.add(table, floats_of(table[str(self._ranking.name)]))
             yield table
+
+
+def save_result(data: ResultData, path: Path, overwrite: bool) -> None:
+    """Write the folder of a result that is in memory, or in another folder."""
+    with new_result_folder(path, overwrite, data.files) as draft:
+        if data.folder is not None:
+            return copy_folder(data, draft)
+        run = data.run
+        writer = FolderWriter(draft, run.settings.report, data.link_names)
+        if data.read_links is not None:
+            writer.links(
+                run.settings.links, data.link_tables(), run.network_crs, run.single_part_links
+            )
+        writer.finish(data)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 
 from roadwear.emissions.emit import days_in
 from roadwear.errors import InputError, issue_warnings
-from roadwear.files.paths import StrPath, user_path
+from roadwear.files.paths import StrPath, files_among, user_path
 from roadwear.geometry.crs import LONLAT, moved
 from roadwear.names import plain
 from roadwear.prepare import filling, origins, output, summary
@@ -20,9 +20,10 @@ from roadwear.prepare.counts import Counts, read_counts
 from roadwear.prepare.matching import NO_LINK
 from roadwear.prepare.road_classes import ClassTable, check_names, user_classes
 from roadwear.prepare.roads import LEFT_OUT_COLUMNS, Roads, read_roads
-from roadwear.prepare.settings import PrepareOptions, PrepareSettings, prepare_settings
+from roadwear.prepare.settings import PrepareSettings, prepare_settings
 from roadwear.prepare.stations import plane_around
 from roadwear.settings.network import NetworkSettings
+from roadwear.settings.python import takes
 from roadwear.terminal import Printable
 from roadwear.text import counted, listing, sections
 
@@ -32,7 +33,21 @@ _LIKELY_SCALE = 3  # by more than this, a total mileage is probably of another a
 
 @dataclass(frozen=True, repr=False)
 class Prepared(Printable):
-    """A network for `run`, with what became of every count point and of every other row."""
+    """What `prepare_network` returns. Print it for its `summary`.
+
+    Attributes
+    ----------
+    network : GeoDataFrame
+        The links, ready for `run`, each with the origin of its traffic and speed.
+    counts : DataFrame
+        Every count point, and what became of it.
+    left_out : DataFrame
+        Every other row of the input, and why it is not a link.
+    summary : str
+        What the command prints.
+    warnings : list of str
+        What deserves a second look.
+    """
 
     network: gpd.GeoDataFrame
     counts: pd.DataFrame
@@ -44,16 +59,28 @@ class Prepared(Printable):
         return self.summary
 
 
+@takes(PrepareSettings)
 def prepare_network(
     network: StrPath | Sequence[StrPath] | gpd.GeoDataFrame | None = None,
     *,
     config: StrPath | None = None,
-    **options: Unpack[PrepareOptions],
+    **options: Any,
 ) -> Prepared:
     """Give every drivable link of a network its traffic and speed, and say where they came from.
 
-    `network` is a path, several paths or a GeoDataFrame. Options beat the `[prepare]` table of
-    the TOML file `config`. Nothing is written without `output`.
+    Nothing is written without `output`. `periods` and `hdv_speed_cap_kmh` are for `run` alone.
+
+    Parameters
+    ----------
+    network : path, list of paths or GeoDataFrame, optional
+        An .osm.pbf file, or road lines with OpenStreetMap's tags or with gaps in their traffic.
+        It may be left out if `config` names it.
+    config : path, optional
+        A TOML file whose table `[prepare]` has any of the options below. Keywords beat it.
+
+    Returns
+    -------
+    Prepared
     """
     prepared = execute(network, config, options)
     issue_warnings(prepared.warnings)
@@ -70,11 +97,15 @@ def execute(
         raise InputError("No output is given. Add -o FILE.gpkg, or set `output` under [prepare].")
     if frame is None and not settings.network:
         raise InputError("No network is given. Name a file, or set `network` under [prepare].")
-    named = [*settings.network, settings.counts, settings.classes, settings.join, config]
+    named = [
+        *settings.network,
+        settings.counts,
+        settings.classes,
+        settings.join,
+        config and user_path(config),
+    ]
     if settings.output:
-        output.check_outputs(
-            settings.output, settings.overwrite, [user_path(p) for p in named if p]
-        )
+        output.check_outputs(settings.output, settings.overwrite, files_among(*named))
 
     defaults = {plain(field): value for field, value in settings.defaults.items()}
     by_class = {field: defaults.pop(field) for field in origins.SOURCE_OF if field in defaults}

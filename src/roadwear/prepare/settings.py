@@ -1,58 +1,42 @@
-"""The settings of `prepare`: its flags, the `[prepare]` table and its keywords in Python."""
+"""The options of `prepare`, which are also the keys of the table `[prepare]`."""
 
 from collections.abc import Mapping
-from typing import Any
-
-from pydantic import Field
 
 from roadwear.errors import InputError
 from roadwear.files.paths import StrPath
-from roadwear.settings.loading import CrsText, FilePath, merged, read_config, validated
-from roadwear.settings.network import NetworkOptions, NetworkSettings
-
-
-class PrepareOptions(NetworkOptions, total=False):
-    """The keywords of `prepare_network`, which are also the keys of `[prepare]`."""
-
-    output: StrPath | None
-    counts: StrPath | None
-    count_columns: Mapping[str, str]
-    count_crs: Any
-    count_layer: str | None
-    year: int | None
-    match_m: float
-    carry_km: float
-    classes: StrPath | None
-    min_counts: int
-    speed_ratios: Mapping[str, float]
-    total_vehicle_km: float | None
-    overwrite: bool
+from roadwear.settings.declaring import option, overwrite_option
+from roadwear.settings.kinds import CrsText, FileOrObject, FilePath
+from roadwear.settings.loading import settings_from
+from roadwear.settings.network import NetworkSettings
 
 
 class PrepareSettings(NetworkSettings):
     """All that decides a prepared network."""
 
-    output: FilePath | None = None
-    counts: FilePath | None = None
-    count_columns: dict[str, str] = Field(default_factory=dict)
-    count_crs: CrsText = None
-    count_layer: str | None = None
-    year: int | None = Field(default=None, ge=1900, le=2200)
-    match_m: float = Field(default=200, gt=0, le=2000)
-    carry_km: float = Field(default=10, ge=0, le=1000)
-    classes: FilePath | None = None
-    min_counts: int = Field(default=5, ge=1)
-    speed_ratios: dict[str, float] = Field(default_factory=dict)
-    total_vehicle_km: float | None = Field(default=None, gt=0)
-    overwrite: bool = False
+    output: FilePath | None = option(None, "The network to write: .gpkg or .parquet.", "FILE")
+    counts: FileOrObject | None = option(None, "Count points: a table or a GIS file.", "FILE")
+    count_columns: dict[str, str] = option(
+        {}, "A column of the count points.", "FIELD=COLUMN[:UNIT]"
+    )
+    count_crs: CrsText = option(None, "The CRS of their columns x and y.", "CRS")
+    count_layer: str | None = option(None, "Their layer or sheet.", "NAME")
+    year: int | None = option(
+        None, "The year of the counts and the mileage.", "YYYY", ge=1900, le=2200
+    )
+    match_m: float = option(200, "How far a point may lie from its road.", "M", gt=0, le=2000)
+    carry_km: float = option(10, "How far a count reaches along its road.", "KM", ge=0, le=1000)
+    classes: FileOrObject | None = option(None, "Your own defaults by road class.", "FILE")
+    min_counts: int = option(5, "The counts that it takes to speak for a class.", "N", ge=1)
+    speed_ratios: dict[str, float] = option(
+        {}, "Mean speed over the limit, for a road class or for all.", "CLASS=RATIO"
+    )
+    total_vehicle_km: float | None = option(None, "The area's mileage in a year.", "N", gt=0)
+    overwrite: bool = overwrite_option()
 
 
-def prepare_settings(config: StrPath | None, options: Mapping[str, Any]) -> PrepareSettings:
+def prepare_settings(config: StrPath | None, options: Mapping[str, object]) -> PrepareSettings:
     """Combine the `[prepare]` table of a config file with options, which beat it."""
-    from_file = read_config(config, "prepare")
-    if config is not None:
-        validated(PrepareSettings, from_file, f"{config}, [prepare]")
-    settings = validated(PrepareSettings, merged(from_file, options), "Options")
+    settings = settings_from(PrepareSettings, options, config, "prepare")
     if settings.periods or settings.hdv_speed_cap_kmh:
         raise InputError("periods and hdv_speed_cap_kmh are for run. Leave them out of prepare.")
     return settings

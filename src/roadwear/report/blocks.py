@@ -11,7 +11,7 @@ from roadwear.geometry.crs import metres_per_unit, near_longitude, to_lonlat
 from roadwear.geometry.mercator import central_longitude, to_mercator
 from roadwear.gridding.areas import cell_areas_m2
 from roadwear.gridding.cells import Cells, sum_cells
-from roadwear.gridding.grid import Grid, Window, cell_keys, columns_and_rows
+from roadwear.gridding.grid import RegularGrid, Window, cell_keys, columns_and_rows
 
 # Within a patch this wide, straight interpolation is true to a few metres.
 _PATCH_M, _MOST_PATCHES = 10_000, 10_000
@@ -41,13 +41,13 @@ class Blocks(NamedTuple):
         return outlines
 
 
-def centre_of(grid: Grid, cells: Cells) -> float:
+def centre_of(grid: RegularGrid, cells: Cells) -> float:
     """Return the longitude in the middle of the occupied cells."""
     column, row = columns_and_rows(cells.keys[:: len(cells.keys) // 1000 + 1])
     return central_longitude(to_lonlat(grid.crs, grid.x_at(column + 0.5), grid.y_at(row + 0.5))[0])
 
 
-def to_blocks(grid: Grid, cells: Cells, most: int, centre_lon: float) -> Blocks:
+def to_blocks(grid: RegularGrid, cells: Cells, most: int, centre_lon: float) -> Blocks:
     """Add up cells into the smallest round blocks of which `most` or fewer are occupied."""
     sides = (step * 10**power for power in count() for step in (1, 2, 3, 5))
     side, merged = next(
@@ -97,7 +97,7 @@ def _merged(cells: Cells, side: int, most: int) -> Cells | None:
     return total
 
 
-def _corners(grid: Grid, keys: Ints, side: int, centre_lon: float) -> Floats:
+def _corners(grid: RegularGrid, keys: Ints, side: int, centre_lon: float) -> Floats:
     column, row = columns_and_rows(keys)
     x = grid.x_at((column[:, None] + [0, 1, 0, 1]) * side)
     y = grid.y_at((row[:, None] + [0, 0, 1, 1]) * side)

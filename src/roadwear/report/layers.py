@@ -17,7 +17,7 @@ from roadwear.arrays import Floats, Ints
 from roadwear.geometry.lines import Lines
 from roadwear.gis.styles import Scale, amount_scale, change_scale
 from roadwear.gridding.cells import Cells, combine
-from roadwear.gridding.grid import Grid
+from roadwear.gridding.grid import RegularGrid
 from roadwear.names import Name
 from roadwear.report.blocks import to_blocks
 from roadwear.report.labels import SOURCE_LABELS, label_of
@@ -60,7 +60,7 @@ class MapContent:
     """All that a map shows. With `is_change`, values are differences and have a sign."""
 
     lead: Name
-    grid: Grid
+    grid: RegularGrid
     cells: Cells
     weights: Mapping[Name, Floats]
     centre_lon: float

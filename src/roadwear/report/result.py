@@ -1,6 +1,7 @@
 """The page of a result: its hotspots, handed to the templates."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from roadwear.files.outputs import new_file, require_suffix
-from roadwear.files.paths import StrPath
+from roadwear.files.paths import StrPath, user_path
 from roadwear.geometry.mercator import middle_longitude
 from roadwear.hotspots.corridors import road_names, texts
 from roadwear.hotspots.links import HotLinks, records
@@ -16,22 +17,28 @@ from roadwear.hotspots.plausibility import unclassed_notes
 from roadwear.report.blocks import centre_of
 from roadwear.report.layers import Fact, MapContent, Roads
 from roadwear.report.page import write_page
+from roadwear.report.settings import REPORT, ReportSettings
 from roadwear.report.tables import page_values
 from roadwear.result.amounts import link_carriers, one_name
 from roadwear.result.data import ResultData
+from roadwear.result.folder import read_folder
 from roadwear.result.ranking import Ranking, rank_links
+from roadwear.settings.loading import settings_from
 from roadwear.tables.arrow import floats_of
 
-REPORT = "report.html"
 LISTED_CORRIDORS = 10
 
 
-def report(data: ResultData, output: StrPath, pollutant: str | None, overwrite: bool) -> None:
-    """Write the page of a result that exists already."""
+def report(folder: StrPath, options: Mapping[str, object]) -> Path:
+    """Write the page of a result that exists already, and return its path."""
+    data, settings = read_folder(folder), settings_from(ReportSettings, options)
+    own = user_path(folder) / REPORT
+    output = settings.output or own
     require_suffix(output, [".html", ".htm"], "the report is a web page, which a browser can print")
-    others = [path for path in data.files if not data.folder or path != data.folder / REPORT]
-    with new_file(output, overwrite, others) as draft:
-        write_report(draft, data, pollutant)
+    others = [path for path in data.files if path != own.parent.resolve() / REPORT]
+    with new_file(output, settings.overwrite, others) as draft:
+        write_report(draft, data, settings.pollutant)
+    return output
 
 
 def write_report(

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from roadwear.emissions.factors import SETS
 from roadwear.emissions.totals import Total, known_sum
 from roadwear.geometry.crs import crs_label, crs_of
-from roadwear.gridding.grid import Grid
+from roadwear.gridding.grid import RegularGrid
 from roadwear.method.describe import citations
 from roadwear.names import Name, widest
 from roadwear.result.data import ResultData
@@ -64,7 +64,7 @@ def file_name(path: str) -> str:
     return PureWindowsPath(path).name
 
 
-def grid_words(grid: Grid) -> str:
+def grid_words(grid: RegularGrid) -> str:
     """Describe a grid's cells."""
     unit = crs_of(grid.crs).axis_info[0].unit_name
     unit = {"metre": " m", "degree": "°"}.get(unit, f" {unit}")

@@ -9,12 +9,10 @@ from roadwear.arrays import Floats
 from roadwear.emissions.emit import emit
 from roadwear.errors import InputError
 from roadwear.gridding.cells import combine
-from roadwear.names import Name, parse_name, sums_of
+from roadwear.names import USUAL_NAME, Name, sums_of
 from roadwear.result.data import ResultData
 from roadwear.tables.arrow import floats_of
 from roadwear.text import listing
-
-USUAL_NAME = parse_name("PM10")
 
 
 def link_carriers(data: ResultData, rows: pa.RecordBatch) -> Floats:

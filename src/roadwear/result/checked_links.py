@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from roadwear.arrays import Bools, Floats
 from roadwear.emissions.emit import emit
+from roadwear.emissions.link_fields import NUMERIC_LABELS, TEXT_CONDITIONS
 from roadwear.emissions.traffic import CONDITIONS
 from roadwear.errors import InputError
 from roadwear.files.outputs import beside
@@ -110,6 +111,8 @@ def _check_batch(data: ResultData, table: pa.RecordBatch) -> _Sums:
             parts = emit(model, traffic, length_km * days)
     except KeyError as absent:
         raise _ChangedError(f"it lacks the column {absent}") from None
+    except InputError as error:
+        raise _ChangedError(str(error).partition(". ")[0]) from None
     carriers = model.carriers(parts)
     due = {"vehicle_km": traffic.aadt * length_km * days} | traffic.to_columns()
     due |= {str(name): combine(model.weights(name), carriers) for name in data.link_names}
@@ -137,7 +140,7 @@ def _own_columns(data: ResultData, rows: pa.RecordBatch) -> pa.RecordBatch:
         # No emission depends on the labels or the width, so they are the user's to set.
         if name in LABEL_FIELDS:
             columns[name] = to_text(column)
-        elif name == "width_m":
+        elif name in NUMERIC_LABELS:
             columns[name] = to_arrow(to_numbers(column).values)
         elif name in needed or (not written and _may_be_of_0_1_0(data, rows, name)):
             columns[name] = _as_written(name, column)
@@ -149,7 +152,7 @@ def _as_written(name: str, column: pa.Array) -> pa.Array:
         raise _ChangedError(f"a row has no {name}")
     if name in ("link_id", "part") and pa.types.is_integer(column.type):
         return column
-    kinds = {"geometry": pa.binary(), "link_id": pa.string(), "traffic_situation": pa.string()}
+    kinds = {"geometry": pa.binary(), **dict.fromkeys(("link_id", *TEXT_CONDITIONS), pa.string())}
     kind = kinds.get(name, pa.float64())
     try:
         return column if column.type == kind else column.cast(kind)

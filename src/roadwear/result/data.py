@@ -1,14 +1,15 @@
 """The content of a result, whether it is in memory or in a folder."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pyarrow as pa
 
+from roadwear.emissions.link_fields import NUMERIC_LABELS, TEXT_CONDITIONS
 from roadwear.emissions.model import Model
 from roadwear.emissions.pollutants import select_names
 from roadwear.emissions.totals import Total, totals_table
@@ -18,7 +19,7 @@ from roadwear.geometry.lengths import link_lengths_m, locate
 from roadwear.geometry.lines import decode
 from roadwear.gridding.cells import Cells
 from roadwear.gridding.cf import Field, file_attributes
-from roadwear.gridding.grid import Grid
+from roadwear.gridding.grid import RegularGrid
 from roadwear.gridding.griddesc import is_misplaced
 from roadwear.names import GROUPS, NUMBER, SPECIES, Name, parse_name
 from roadwear.network.fields import LABEL_FIELDS
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 LinkReader = Callable[[bool], Iterable[pa.RecordBatch]]  # see `ResultData.link_tables`
-_LABELS = ("link_id", "part", *LABEL_FIELDS, "width_m")
+_LABELS = ("link_id", "part", *LABEL_FIELDS, *NUMERIC_LABELS)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +51,19 @@ class ResultData:
     read_links: LinkReader | None
     folder: Path | None = None
     rejections: Sequence[Rejection] = ()  # only in the process that ran; else see rejected.csv
+
+    @classmethod
+    def in_memory(
+        cls,
+        run: Run,
+        model: Model,
+        cells: Cells,
+        tables: list[pa.RecordBatch],
+        rejections: Sequence[Rejection],
+    ) -> Self:
+        """Hold a result that has no folder."""
+        read = partial(_held, tables) if tables else None
+        return cls(run, model, partial(replace, cells), read, None, rejections)
 
     @cached_property
     def record(self) -> dict[str, Any]:
@@ -86,9 +100,9 @@ class ResultData:
         return select_names(self.model, self.run.settings.pollutants).link_names
 
     @cached_property
-    def grid_definition(self) -> Grid:
+    def grid_definition(self) -> RegularGrid:
         """The grid, with the extent of the output as its window."""
-        return Grid.from_record(self.run.grid)
+        return RegularGrid.from_record(self.run.grid)
 
     @cached_property
     def cells(self) -> Cells:
@@ -145,7 +159,7 @@ class ResultData:
             f"0.1.0 did not measure polar grids from the pole. Run again: {self.run_command()}"
         ]
 
-    def link_tables(self, with_added: bool = False) -> Iterable[pa.RecordBatch]:
+    def link_tables(self, *, with_added: bool = False) -> Iterable[pa.RecordBatch]:
         """Return the links in batches, with geometry as WKB. Those of a folder are checked first.
 
         Columns that the user added to the file are left out, unless `with_added`.
@@ -175,7 +189,7 @@ class ResultData:
             if pa.types.is_floating(column.type)
             else np.array(column.to_pylist(), object)
             for name, column in zip(rows.schema.names, rows.columns, strict=True)
-            if pa.types.is_floating(column.type) or name == "traffic_situation"
+            if pa.types.is_floating(column.type) or name in TEXT_CONDITIONS
         }
         return Traffic.from_columns(columns, tuple(self.run.periods) or WHOLE_DAY)
 
@@ -201,6 +215,10 @@ class ResultData:
             "grid": self.grid_definition.name,
             "comment": f"A year is {self.run.days} days. NFR 1A3bvi and 1A3bvii.",
         }
+
+
+def _held(tables: list[pa.RecordBatch], _: bool) -> list[pa.RecordBatch]:
+    return tables
 
 
 def as_frame(tables: Iterable[pa.RecordBatch], crs: str) -> "gpd.GeoDataFrame":

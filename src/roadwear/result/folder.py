@@ -22,7 +22,7 @@ from roadwear.files.outputs import beside, is_one_of, is_someone_elses, new_fold
 from roadwear.files.paths import StrPath, library_path, user_path
 from roadwear.gis.writing import read_vectors
 from roadwear.gridding.cells import Cells
-from roadwear.gridding.grid import Grid, cell_keys, columns_and_rows
+from roadwear.gridding.grid import RegularGrid, cell_keys, columns_and_rows
 from roadwear.gridding.netcdf import write_netcdf
 from roadwear.names import parse_name
 from roadwear.network.findings import Rejection
@@ -114,7 +114,7 @@ def read_folder(folder: StrPath) -> ResultData:
     folder = folder.resolve()
     try:
         run = Run.from_json(content)
-        Grid.from_record(run.grid)
+        RegularGrid.from_record(run.grid)
         if not run.balance:
             raise KeyError("balance")
     except _MISFITS as error:
@@ -220,7 +220,7 @@ def _read_cells(folder: Path, run: Run, model: Model) -> Cells:
         column, row, *carriers = (floats_of(table[name].combine_chunks()) for name in names)
         cells = Cells(cell_keys(column.astype(np.int64), row.astype(np.int64)), np.array(carriers))
         _require_ledger(run, model, cells.values.sum(axis=1), "gridded")
-        in_window = Grid.from_record(run.grid).window.holds(cells.keys)
+        in_window = RegularGrid.from_record(run.grid).window.holds(cells.keys)
         if not in_window.all() or (np.diff(cells.keys) <= 0).any():
             raise ValueError("its cells are out of order, or not on the grid")
     return cells

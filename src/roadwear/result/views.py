@@ -1,7 +1,7 @@
 """Tables that users hold. They are copies, so a change to one reaches no file, and must be said."""
 
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from roadwear.text import listing
 
@@ -11,11 +11,11 @@ T = TypeVar("T")
 class view(cached_property[T]):
     """A `cached_property` that keeps its value as it was first made, for `edit_warnings`."""
 
-    def __get__(self, holder: Any, owner: Any = None) -> Any:
-        value = super().__get__(holder, owner)
+    def __get__(self, holder: Any, owner: Any = None) -> T:  # type: ignore[override]
+        value: Any = super().__get__(holder, owner)
         if holder is not None:  # reached once only, as the value then hides this descriptor
             vars(holder).setdefault("_as_made", {})[self.attrname] = value.copy(deep=True)
-        return value
+        return cast(T, value)
 
 
 def edit_warnings(holder: object) -> list[str]:

@@ -1,47 +1,31 @@
-"""The settings of a check against roadside measurements."""
+"""The options of `verify`."""
 
-from typing import Required, Self, TypedDict
+from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from roadwear.files.paths import StrPath
-from roadwear.settings.loading import FilePath, NameOrPath, Section
-from roadwear.settings.method import MethodSettings
+from roadwear.settings.declaring import option, overwrite_option
+from roadwear.settings.kinds import FileOrObject, FilePath
+from roadwear.settings.method import FactorSettings
 
+DEFAULT_SPEED_KMH = 50
 # No traffic emits this little NOx in mg/km, while in g/km all does.
 _LEAST_NOX_MG_PER_KM = 50
 
 
-class VerifyOptions(TypedDict, total=False):
-    """The keywords of `verify`."""
+class VerifySettings(FactorSettings):
+    """The tracer's factors, and what Tier 2 needs to be set beside the measurements."""
 
-    nox_ldv: Required[float]
-    nox_hdv: Required[float]
-    min_nox: float
-    speed_kmh: float | None
-    hdv_speed_kmh: float | None
-    factors: StrPath
-    fleet: StrPath | None
-    output: StrPath | None
-    overwrite: bool
-
-
-class VerifySettings(Section):
-    """The tracer's factors in mg/km, and what Tier 2 needs to be set beside the measurements."""
-
-    nox_ldv: float = Field(gt=0, le=100_000)
-    nox_hdv: float = Field(gt=0, le=100_000)
-    min_nox: float = Field(default=10, ge=0)
-    speed_kmh: float | None = Field(default=None, gt=0, le=200)
-    hdv_speed_kmh: float | None = Field(default=None, gt=0, le=200)
-    factors: NameOrPath | None = None
-    fleet: NameOrPath | None = None
-    output: FilePath | None = None
-    overwrite: bool = False
-
-    def method(self) -> MethodSettings:
-        """Return the settings of the Tier 2 model."""
-        return MethodSettings(**self.model_dump(include={"factors", "fleet"}, exclude_none=True))
+    measurements: FileOrObject
+    output: FilePath | None = option(None, "The table of factors to write.", "FILE.csv")
+    nox_ldv: float = option(..., "NOx of light vehicles, in mg/km.", "MG", gt=0, le=100_000)
+    nox_hdv: float = option(..., "NOx of heavy vehicles, in mg/km.", "MG", gt=0, le=100_000)
+    min_nox: float = option(10, "The least d_nox of an hour that is used, in µg/m³.", "UG", ge=0)
+    speed_kmh: float | None = option(
+        None, "The mean speed, for Tier 2.", "V", default_text=DEFAULT_SPEED_KMH, gt=0, le=200
+    )
+    hdv_speed_kmh: float | None = option(None, "The same for heavy vehicles.", "V", gt=0, le=200)
+    overwrite: bool = overwrite_option()
 
     @model_validator(mode="after")
     def _is_in_mg_per_km(self) -> Self:

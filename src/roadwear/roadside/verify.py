@@ -1,33 +1,42 @@
 """From a file of roadside measurements to emission factors."""
 
 from collections.abc import Mapping
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any
 
 from roadwear.errors import issue_warnings
-from roadwear.files.paths import StrPath, user_path
-from roadwear.method.choosing import resolve_model
+from roadwear.files.paths import StrPath, files_among
+from roadwear.method.choosing import own_input, resolve_model
 from roadwear.roadside.measurements import read_measurements
-from roadwear.roadside.settings import VerifyOptions, VerifySettings
+from roadwear.roadside.settings import DEFAULT_SPEED_KMH, VerifySettings
 from roadwear.roadside.verification import Row, Verification, compare_with_tier2, tier2_mg_per_km
-from roadwear.settings.loading import merged, validated
+from roadwear.settings.loading import settings_from
+from roadwear.settings.method import MethodSettings
+from roadwear.settings.python import takes
 from roadwear.tables.outputs import check_csv, new_csv
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
 
 if TYPE_CHECKING:
     import pandas as pd
 
-DEFAULT_SPEED_KMH = 50.0
 _WIDEST_NOX_RATIO = 500  # beyond it, a slip of the unit is likelier than such a fleet
 _COLUMNS = ("size", "vehicle", "mg_per_km", "low", "high")
 
 
-def verify(measurements: StrPath, **options: Unpack[VerifyOptions]) -> "pd.DataFrame":
+@takes(VerifySettings)
+def verify(measurements: "StrPath | pd.DataFrame", **options: Any) -> "pd.DataFrame":
     """Derive emission factors from roadside measurements, with NOx as the tracer of dilution.
 
-    `nox_ldv` and `nox_hdv` are in mg/km. The frame has the columns of the output file, with
-    `tier2_mg_per_km` and `hours`; NaN is not estimated, and `attrs["notes"]` counts the dropped
-    hours. Nothing is written without `output`.
+    Parameters
+    ----------
+    measurements : path or DataFrame
+        A row an hour with time, ldv and hdv (light and heavy vehicles an hour), and d_nox, d_pm10
+        and perhaps d_pm1 (roadside minus background in µg/m³, with NOx as NO2).
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns of the output file, with `tier2_mg_per_km` and `hours`. NaN is not estimated,
+        and `attrs["notes"]` counts the hours that were dropped.
     """
     import pandas as pd
 
@@ -38,23 +47,24 @@ def verify(measurements: StrPath, **options: Unpack[VerifyOptions]) -> "pd.DataF
     return frame
 
 
-def execute_verify(measurements: StrPath, options: Mapping[str, Any]) -> Verification:
+def execute_verify(measurements: object, options: Mapping[str, Any]) -> Verification:
     """Do the work of `verify`, leaving the warnings in what it returns."""
-    measurements = user_path(measurements)
-    settings = validated(VerifySettings, merged({}, options), "Options")
-    model, method_files = resolve_model(settings.method())
-    inputs = [measurements, *method_files]
+    settings = settings_from(VerifySettings, {**options, "measurements": measurements})
+    model, method_files = resolve_model(
+        MethodSettings(factors=settings.factors, fleet=settings.fleet)
+    )
+    inputs = files_among(settings.measurements, *method_files)
     if settings.output:
         check_csv(settings.output, settings.overwrite, inputs)
     speed_kmh = settings.speed_kmh or DEFAULT_SPEED_KMH
     hdv_speed_kmh = settings.hdv_speed_kmh or speed_kmh
-    measured = read_measurements(measurements)
+    measured = read_measurements(settings.measurements)
     found = compare_with_tier2(
         measured,
         (settings.nox_ldv, settings.nox_hdv),
         settings.min_nox,
         tier2_mg_per_km(model, speed_kmh, hdv_speed_kmh),
-        str(measurements),
+        str(settings.measurements),
     )
     assumed = "" if settings.speed_kmh else " (assumed; give the site's with --speed-kmh)"
     found.notes += [
@@ -64,7 +74,7 @@ def execute_verify(measurements: StrPath, options: Mapping[str, Any]) -> Verific
         "resuspension; never add the two.",
         "The intervals leave out the error of the NOx factors, which carries over in proportion.",
     ]
-    remarks = model.factors.select("note") if Path(settings.factors or "").suffix else []
+    remarks = model.factors.select("note") if own_input(settings.factors) else []
     found.notes += [*measured.notes, *model.fleet.notes, *(row.reference for row in remarks)]
     found.warnings += model.doubts
     if settings.nox_ldv > settings.nox_hdv:

@@ -12,7 +12,7 @@ from roadwear.errors import InputError, unknown
 from roadwear.files.paths import InMemory
 from roadwear.names import CLASSES, HEAVY, VEHICLE_GROUPS, plain
 from roadwear.scenario.measures import Action, BatteryShare, FlowChange, Reduction
-from roadwear.settings.loading import Section
+from roadwear.settings.declaring import Section
 from roadwear.text import listing
 
 _CLASS_GROUPS = VEHICLE_GROUPS | {name: (name,) for name in CLASSES}

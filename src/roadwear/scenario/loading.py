@@ -112,9 +112,7 @@ def _read_measure(keys: Mapping[str, Any], where: str) -> Kind:
 
 
 def _checked(kind: type[S], keys: Mapping[str, Any], where: str) -> S:
-    for key in (key for key in keys if key not in kind.model_fields):
-        _refuse_speed([key], where)
-        raise unknown("key", str(key), kind.model_fields, where)
+    _refuse_speed(keys.keys() - kind.model_fields.keys(), where)
     return validated(kind, keys, where)
 
 

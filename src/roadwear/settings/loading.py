@@ -1,47 +1,22 @@
 """Merge a config file with options, and turn what is wrong with them into one message."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Self, TypeVar, get_args
+from typing import Any, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import ValidationError
 
 from roadwear.errors import InputError, unknown
-from roadwear.files.paths import StrPath, user_path
+from roadwear.files.paths import InMemory, StrPath, user_path
+from roadwear.settings.declaring import Section, options_of
+from roadwear.settings.kinds import ConfigText
 from roadwear.tables.toml import read_toml
 
 # Tables of a config file that belong to other commands than `run`.
 SECTIONS = ("export", "prepare")
 
 
-class Section(BaseModel):
-    """A table of settings: frozen, and with no keys but its own."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
-
-    def changed(self, **changes: Any) -> Self:
-        """Return a copy with other values, which are not checked."""
-        return self.model_copy(update=changes)
-
-
 S = TypeVar("S", bound=Section)
-
-
-def _as_list(value: Any) -> Any:
-    if isinstance(value, str):
-        value = value.split(",")
-    return [word.strip() for word in value if word.strip()] if _all_text(value) else value
-
-
-def _all_text(value: Any) -> bool:
-    return isinstance(value, list | tuple) and all(isinstance(item, str) for item in value)
-
-
-class _ConfigText(str):
-    """Text from a config file. Where it turns out to be a path, it is relative to `folder`."""
-
-    folder: Path
 
 
 def _remembering(folder: Path, value: Any) -> Any:
@@ -50,40 +25,9 @@ def _remembering(folder: Path, value: Any) -> Any:
     if isinstance(value, list):
         return [_remembering(folder, item) for item in value]
     if isinstance(value, str):
-        value = _ConfigText(value)
+        value = ConfigText(value)
         value.folder = folder
     return value
-
-
-def as_path(value: Any) -> Any:
-    """Read text as a path, relative to the config file that it came from, if any."""
-    if not isinstance(value, str | os.PathLike):
-        return value
-    folder = value.folder if isinstance(value, _ConfigText) else Path()
-    return folder / user_path(value)
-
-
-def _several(value: Any) -> Any:
-    return [value] if isinstance(value, str | os.PathLike) else value
-
-
-def crs_text(value: Any) -> Any:
-    """Take a CRS as an EPSG number, a pyproj object or text."""
-    return f"EPSG:{value}" if isinstance(value, int) else value if value is None else str(value)
-
-
-def _as_name_or_path(value: Any) -> Any:
-    is_path = isinstance(value, os.PathLike) or (isinstance(value, str) and Path(value).suffix)
-    return str(as_path(value)) if is_path else value
-
-
-# A list, or one text with commas.
-Words = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
-FilePath = Annotated[Path, BeforeValidator(as_path)]
-FilePaths = Annotated[tuple[FilePath, ...], BeforeValidator(_several)]
-CrsText = Annotated[str | None, BeforeValidator(crs_text)]
-# A packaged thing by its name, or a file, which has a suffix.
-NameOrPath = Annotated[str, BeforeValidator(_as_name_or_path)]
 
 
 def read_config(
@@ -91,7 +35,7 @@ def read_config(
 ) -> dict[str, Any]:
     """Return the keys of a TOML file without its `SECTIONS`, or those of one of them.
 
-    Values that become a `FilePath` or a `NameOrPath` are relative to the file.
+    Values that become a `FilePath` or a `NameOrFile` are relative to the file.
     """
     path = None if path is None else user_path(path)
     content = _remembering(path.parent, read_toml(path, what)) if path else {}
@@ -113,13 +57,33 @@ def merged(from_file: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str
     return values
 
 
+def settings_from(
+    kind: type[S],
+    options: Mapping[str, object],
+    config: StrPath | None = None,
+    section: str | None = None,
+) -> S:
+    """Combine options with the keys of a config file, or of one of its `SECTIONS`."""
+    from_file = read_config(config, section)
+    if config is not None:
+        validated(kind, from_file, f"{config}, [{section}]" if section else str(config))
+    return validated(kind, merged(from_file, options), "Options")
+
+
 def validated(kind: type[S], values: Mapping[str, Any], where: str) -> S:
     """Check values against a settings class. `where` names their origin in messages."""
+    objects = {
+        each.key: values[each.key]
+        for each in options_of(kind)
+        if each.key in values and InMemory in each.types
+    }
     try:
-        return kind.model_validate(_plain(values))
+        return kind.model_validate(_plain(values) | objects)
     except ValidationError as failure:
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-    path = [str(step) for step in error["loc"] if "[" not in str(step)]
+    path = [
+        str(step) for place, step in enumerate(error["loc"]) if not place or "[" not in str(step)
+    ]
     if error["type"] == "extra_forbidden":
         place = f"{where}, in {'.'.join(path[:-1])}" if path[:-1] else where
         raise unknown("key", path[-1], _keys_at(kind, path[:-1]), where=place)

@@ -1,34 +1,35 @@
-"""The settings that choose the method, for a run and for an inventory."""
+"""The options that choose the method, for a run and for an inventory."""
 
-from collections.abc import Sequence
-from typing import TypedDict
-
-from pydantic import Field
-
-from roadwear.files.paths import StrPath
 from roadwear.names import SIZES
-from roadwear.settings.loading import NameOrPath, Section, Words
+from roadwear.settings.declaring import Section, option
+from roadwear.settings.kinds import NameOrFile, Words
 
 
-class MethodOptions(TypedDict, total=False):
-    """The keys of `MethodSettings` as keywords in Python."""
+class FactorSettings(Section):
+    """Which factors are used, and for which vehicles."""
 
-    factors: StrPath
-    fleet: StrPath | None
-    pollutants: str | Sequence[str]
-    studded_multiplier: float | None
-    uncertainty: bool
-    activity_error_percent: float
-    seed: int
+    factors: NameOrFile = option(
+        "emep2023", "A set from `roadwear factors`, or a table of your own.", "SET|FILE"
+    )
+    fleet: NameOrFile | None = option(
+        None,
+        "Shares of vehicle-km by vehicle type.",
+        "NAME|FILE",
+        default_text="the set's reference vehicles",
+    )
 
 
-class MethodSettings(Section):
-    """Which factors are used, for which vehicles and pollutants, and how their errors are drawn."""
+class MethodSettings(FactorSettings):
+    """With the pollutants, and how the errors of the factors are drawn."""
 
-    factors: NameOrPath = "emep2023"
-    fleet: NameOrPath | None = None
-    pollutants: Words = Field(default=SIZES, min_length=1)
-    studded_multiplier: float | None = Field(default=None, ge=1, le=100)
-    uncertainty: bool = False
-    activity_error_percent: float = Field(default=0, ge=0, lt=100)
-    seed: int = Field(default=0, ge=0, lt=2**32)
+    pollutants: Words = option(
+        SIZES, "Names such as PM10, Cu_PM10_brake, Zn, metals or all.", "LIST", min_length=1
+    )
+    studded_multiplier: float | None = option(
+        None, "Road wear with studs over that without; goes with studded_share.", "X", ge=1, le=100
+    )
+    uncertainty: bool = option(False, "Give a 95 % interval for each total.")
+    activity_error_percent: float = option(
+        0, "With --uncertainty: the 95 % error of the traffic.", "P", ge=0, lt=100
+    )
+    seed: int = option(0, "With --uncertainty: the seed of the draws.", "N", ge=0, lt=2**32)

@@ -1,54 +1,50 @@
-"""The settings that say how to read a network."""
+"""The options that say how to read a network."""
 
-from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Literal, TypedDict
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator
 
 from roadwear.errors import InputError
-from roadwear.files.paths import StrPath
-from roadwear.settings.loading import CrsText, FilePath, FilePaths, Section
+from roadwear.settings.declaring import Section, option
+from roadwear.settings.kinds import CrsText, FileOrObject, FilePaths
 from roadwear.settings.periods import parse_periods
-
-
-class NetworkOptions(TypedDict, total=False):
-    """The keys of `NetworkSettings` as keywords in Python."""
-
-    columns: Mapping[str, str]
-    defaults: Mapping[str, float | str]
-    crs: Any
-    layer: str | None
-    periods: Mapping[str, str | Sequence[int]]
-    join: StrPath | None
-    join_on: str | None
-    join_sheet: str | None
-    decimal_mark: Literal[".", ","] | None
-    hdv_speed_cap_kmh: float | None
-    skip_invalid: bool
 
 
 class NetworkSettings(Section):
     """Where the links are, and which column holds which field."""
 
     network: FilePaths = ()
-    layer: str | None = None
-    crs: CrsText = None
-    columns: dict[str, str] = Field(default_factory=dict)
-    defaults: dict[str, Any] = Field(default_factory=dict)
-    periods: Annotated[dict[str, tuple[int, int]], BeforeValidator(parse_periods)] = Field(
-        default_factory=dict
+    layer: str | None = option(None, "The layer or sheet, if the file has several.", "NAME")
+    crs: CrsText = option(None, "The network's CRS, if it is missing or wrong.", "CRS")
+    columns: dict[str, str] = option(
+        {},
+        "The column that holds a field. UNIT is percent, fraction, mph, kmh, m, km, per_hour or a "
+        "multiplier. For counts and hdv_share, A+B adds columns up.",
+        "FIELD=COLUMN[:UNIT]",
     )
-    join: FilePath | None = None
-    join_on: str | None = None
-    join_sheet: str | None = None
-    decimal_mark: Literal[".", ","] | None = None
-    hdv_speed_cap_kmh: float | None = Field(default=None, ge=20, le=200)
-    skip_invalid: bool = False
+    defaults: dict[str, Any] = option({}, "Fill a missing column or blank cells.", "FIELD=VALUE")
+    periods: Annotated[dict[str, tuple[int, int]], BeforeValidator(parse_periods)] = option(
+        {}, "Hours with their own flows and speeds.", "NAME=START-END"
+    )
+    join: FileOrObject | None = option(
+        None, "A table with more columns, joined by id.", "TABLE", only_once=True
+    )
+    join_on: str | None = option(
+        None,
+        "The id in the network, and in the table if named otherwise.",
+        "COLUMN[=COLUMN]",
+        default_text="link_id",
+    )
+    join_sheet: str | None = option(None, "The table's sheet, if it has several.", "NAME")
+    decimal_mark: Literal[".", ","] | None = option(None, "For a file that does not show it.")
+    hdv_speed_cap_kmh: float | None = option(
+        None, "The top speed of heavy vehicles.", "V", ge=20, le=200
+    )
+    skip_invalid: bool = option(False, "Leave bad rows out, and list them.")
 
     def choices(self) -> "NetworkSettings":
         """Return what the readers need to know of settings that may hold more."""
         if self.join is None and (self.join_on or self.join_sheet):
             raise InputError("join_on and join_sheet need a table. Name it with --join.")
-        return NetworkSettings().changed(
-            **{key: getattr(self, key) for key in NetworkSettings.model_fields if key != "network"}
-        )
+        keys = NetworkSettings.model_fields.keys() - {"network"}
+        return NetworkSettings.model_construct(**{key: getattr(self, key) for key in keys})

@@ -1,16 +1,19 @@
-"""The settings that spread a year's emissions over its hours."""
+"""The options that spread a year's emissions over its hours."""
 
 import os
 import re
+from collections.abc import Mapping
 from datetime import UTC, date, datetime, time
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, PlainValidator, ValidationInfo
 
 from roadwear.errors import unknown
+from roadwear.files.paths import Input, files_among
 from roadwear.names import WEAR_SOURCES, plain
-from roadwear.settings.loading import FilePath, Section, as_path
+from roadwear.settings.declaring import Section, option
+from roadwear.settings.kinds import FileOrObject, as_input
 from roadwear.temporal.clock import zone_of
 from roadwear.temporal.seasons import STUDDED_SEASON, season_limits
 
@@ -57,8 +60,8 @@ def _known_season(season: str) -> str:
 def _as_holidays(value: Any) -> Any:
     if isinstance(value, str) and _DATES.match(value):
         value = value.split(",")
-    if value is None or isinstance(value, str | os.PathLike):
-        return as_path(value)
+    if isinstance(value, str | os.PathLike) or hasattr(value, "columns"):
+        return as_input(value, "holidays")
     try:
         days = [value] if isinstance(value, date) else value
         return tuple(date.fromisoformat(str(day).strip()[:10]) for day in days)
@@ -92,25 +95,38 @@ Zone = Annotated[str, AfterValidator(_known_zone)]
 class TimeSettings(Section):
     """Which hours to write, and when the traffic drives."""
 
-    start: Moment = None
-    end: Moment = None
-    timezone: Zone | None = None
-    profile: Annotated[Literal["default", "tno", "flat"], BeforeValidator(_as_word)] = "default"
-    week_profile: FilePath | None = None
-    month_profile: FilePath | None = None
-    holidays: Annotated[Path | tuple[date, ...] | None, BeforeValidator(_as_holidays)] = None
-    series: FilePath | None = None
-    series_columns: dict[str, str] = Field(default_factory=dict)
-    series_timezone: Zone | None = None
-    rain: FilePath | None = None
-    rain_timezone: Zone | None = None
-    wet_multiplier: Annotated[dict[str, float], BeforeValidator(_as_multipliers)] = Field(
-        default_factory=dict
+    start: Moment = option(None, "The first hour, in UTC unless it has an offset.", "T")
+    end: Moment = option(
+        None, "The first hour left out.", "T", default_text="the run's year, whole"
     )
-    studded_season: Annotated[str, AfterValidator(_known_season)] = STUDDED_SEASON
+    timezone: Zone | None = option(None, "The traffic's clock, such as Europe/Oslo.", "ZONE")
+    profile: Annotated[Literal["default", "tno", "flat"], BeforeValidator(_as_word)] = option(
+        "default", "The packaged profiles: default, tno or flat.", "NAME"
+    )
+    week_profile: FileOrObject | None = option(
+        None, "Your own traffic by weekday and hour.", "FILE"
+    )
+    month_profile: FileOrObject | None = option(None, "Your own traffic by month.", "FILE")
+    holidays: Annotated[Input | tuple[date, ...] | None, PlainValidator(_as_holidays)] = option(
+        None, "Days that run like a Sunday.", "FILE|DATES"
+    )
+    series: FileOrObject | None = option(
+        None, "Measured hourly counts, and perhaps speeds.", "FILE"
+    )
+    series_columns: dict[str, str] = option({}, "Map a column of the series.", "FIELD=COLUMN")
+    series_timezone: Zone | None = option(None, "Its clock.", "ZONE", default_text="--timezone")
+    rain: FileOrObject | None = option(None, "Hourly rain, as time and rain_mm.", "FILE")
+    rain_timezone: Zone | None = option(None, "Its clock.", "ZONE", default_text="--timezone")
+    wet_multiplier: Annotated[Mapping[str, float], BeforeValidator(_as_multipliers)] = option(
+        {}, "For direct wear in rain: 0.5, or tyre=0.5,road=2.", "X"
+    )
+    studded_season: Annotated[str, AfterValidator(_known_season)] = option(
+        STUDDED_SEASON, "The first and last day of studded tyres.", "MM-DD/MM-DD"
+    )
 
     @property
     def time_files(self) -> list[Path]:
         """The files that these settings name, which no export may replace."""
-        named = (self.week_profile, self.month_profile, self.holidays, self.series, self.rain)
-        return [each for each in named if isinstance(each, Path)]
+        return files_among(
+            self.week_profile, self.month_profile, self.holidays, self.series, self.rain
+        )

@@ -1,30 +1,25 @@
 """`roadwear compare`."""
 
+from typing import Any
+
 import click
 
-from roadwear.cli.options import comma_list, overwrite_option
+from roadwear.cli.options import Command
 from roadwear.cli.printing import warn
 
 
-@click.command("compare")
+@click.command("compare", cls=Command, settings="roadwear.comparison.settings:CompareSettings")
 @click.argument("before", metavar="DIR_A")
 @click.argument("after", metavar="DIR_B")
-@click.option(
-    "-o", "--output", metavar="DIR", help="The folder for tables, grid, links and report."
-)
-@comma_list("--pollutants", help="Names with commas.  [default: all they share]")
-@overwrite_option
-def command(
-    before: str, after: str, output: str | None, pollutants: str | None, overwrite: bool | None
-) -> None:
+def command(before: str, after: str, **options: Any) -> None:
     """Show what changes from one result to another.
 
     Every change is DIR_B minus DIR_A.
     """
     from roadwear.comparison.compare import make_comparison
 
-    comparison = make_comparison(before, after, pollutants, output or None, bool(overwrite))
+    comparison = make_comparison(before, after, options)
     click.echo(comparison)
-    if output:
+    if output := options["output"]:
         click.echo(f"Wrote {output}")
     warn(comparison.warnings)

@@ -1,66 +1,65 @@
 """`roadwear export`."""
 
+from contextlib import suppress
 from typing import Any
 
 import click
 
-from roadwear.cli.options import comma_list, config_option, overwrite_option, switch
+from roadwear.cli.options import Command, config_option
 from roadwear.cli.printing import warn
-from roadwear.cli.street_options import street_options
-from roadwear.cli.time_options import time_options
+from roadwear.export.formats import FORMATS, any_format_settings, write_format
 
 
-@click.command("export")
+class _Export(Command):
+    """Takes the flags of every format, but shows and loads only those of the one that is named."""
+
+    def make_context(
+        self,
+        info_name: str | None,
+        args: list[str],
+        parent: click.Context | None = None,
+        **more: Any,
+    ) -> click.Context:
+        named = [word for word in args if word in FORMATS]
+        wants_help = not {"-h", "--help"}.isdisjoint(args)
+        # Which word is the format shows only once the flags are known, so try the one there is.
+        if len(named) == 1 or wants_help:
+            with suppress(click.NoSuchOption):
+                return self._of(named[-1:]).make_context(info_name, list(args), parent, **more)
+        return super().make_context(info_name, args, parent, **more)
+
+    def _of(self, named: list[str]) -> Command:
+        """Return this command for one format or, with none, with the flags that all have."""
+        lines = (f"{name:9} {FORMATS[name].summary}" for name in named or FORMATS)
+        hint = "" if named else "\n\nFor a format's own options: roadwear export DIR FORMAT --help"
+        return Command(
+            "export",
+            (lambda: FORMATS[named[0]].settings)
+            if named
+            else "roadwear.export.settings:ExportSettings",
+            callback=self.callback,
+            params=self.arguments,
+            help=f"{self.help}\n\n\b\n" + "\n".join(lines) + hint,
+        )
+
+
+@click.command("export", cls=_Export, settings=any_format_settings)
 @click.argument("folder", metavar="DIR")
 @click.argument("format")
 @click.argument("more_files", nargs=-1, metavar="")  # what the shell makes of --add-to wrfchemi*
-@click.option("-o", "--output", metavar="PATH", help="The file or folder to write.")
-@comma_list(
-    "--pollutants",
-    help="geotiff, cells, csv, hourly: names with commas, by default all of the run. "
-    "aermod, gral: one name, by default PM10. The other formats have fixed ones.",
-)
-@time_options
-@click.option("--country", metavar="CODE", help="emep, ceip: the country of all roads.")
-@click.option("--countries", metavar="FILE", help="emep, ceip, nfr: polygons that split the roads.")
-@click.option("--countries-layer", metavar="NAME", help="Their layer, if the file has several.")
-@click.option("--country-column", metavar="COLUMN", help="The polygons' column of country codes.")
-@click.option("--emiss-opt", metavar="N", help="wrfchem: as in your namelist.  [default: 3]")
-@click.option("--io-style", metavar="1|2", help="wrfchem: io_style_emissions.  [default: 2]")
-@switch("--nocolons", help="wrfchem: file names with _ in place of colons.")
-@click.option(
-    "--add-to", multiple=True, metavar="FILES", help="wrfchem: write copies with wear added."
-)
-@street_options
 @config_option
-@overwrite_option
 def command(
     folder: str, format: str, more_files: tuple[str, ...], config: str | None, **options: Any
 ) -> None:
-    """Write a result in another program's format.
-
-    \b
-    FORMAT is one of:
-      geotiff   one band a name, north up
-      cells     occupied cells as GeoPackage polygons
-      csv       occupied cells by their centres
-      hourly    CF NetCDF fluxes, hour by hour in UTC
-      emep      NetCDF for the EMEP MSC-W model
-      ceip      CEIP gridded text
-      nfr       the rows 1A3bvi and 1A3bvii of Annex I
-      wrfchem   a folder of wrfchemi files
-      cmaq      a folder of I/O API files, one a day
-      aermod    source cards to include
-      gral      line.dat
-    """
-    from roadwear.export.formats import write_format
+    """Write a result in another program's format."""
     from roadwear.result.folder import read_folder
 
-    if more_files and not options["add_to"]:
+    if more_files and not options.get("add_to"):
         raise click.UsageError(f"Got unexpected extra argument ({more_files[0]})")
     if options["output"] is None and config is None:
         raise click.UsageError("Name the file or folder to write with -o PATH.")
-    options["add_to"] = options["add_to"] + more_files or None
+    if more_files:
+        options["add_to"] += more_files
     receipt = write_format(read_folder(folder), format, config, options)
     click.echo(receipt.text())
     warn(receipt.warnings)

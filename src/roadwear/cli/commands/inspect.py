@@ -5,24 +5,20 @@ from typing import Any
 
 import click
 
-from roadwear.cli.network_options import network_options
-from roadwear.cli.options import config_option, overwrite_option
+from roadwear.cli.options import Command, config_option
 
 
-@click.command("inspect")
+@click.command("inspect", cls=Command, settings="roadwear.pipeline.settings:InspectSettings")
 @click.argument("network", nargs=-1)
-@click.option("-o", "--output", metavar="FILE.toml", help="Write a config to start from.")
 @config_option
-@network_options
-@overwrite_option
-def command(network: tuple[str, ...], overwrite: bool | None, **options: Any) -> None:
+def command(network: tuple[str, ...], config: str | None, **options: Any) -> None:
     """Describe and check a network, and propose a config.
 
     Columns and units are proposed from names and values. What the flags or a config say stands.
     """
-    from roadwear.pipeline.inspect import inspect_network
+    from roadwear.pipeline.inspect import inspected
 
-    click.echo(inspect_network(network or None, overwrite=bool(overwrite), **options))
+    click.echo(inspected(network or None, config, options).text())
     if output := options["output"]:
         click.echo(f"\nRead {output}, then: roadwear run --config {shlex.quote(output)}")
     else:

@@ -6,14 +6,15 @@ import pyarrow.csv
 
 from roadwear.errors import InputError
 from roadwear.export.clrtap.countries import NO_COUNTRY, cells_by_country, finish_receipt
+from roadwear.export.clrtap.settings import CountrySettings
 from roadwear.export.receipt import Receipt
 from roadwear.export.requirements import emep_grid_need, links_need, require_run
-from roadwear.export.settings import ExportSettings
 from roadwear.export.species import sizes_of
 from roadwear.files.outputs import new_file
+from roadwear.files.paths import files_among
 from roadwear.gridding.cells import combine
 from roadwear.gridding.definitions import resolve_grid
-from roadwear.gridding.grid import Grid, Window, columns_and_rows
+from roadwear.gridding.grid import RegularGrid, Window, columns_and_rows
 from roadwear.names import WEAR_SOURCES, Name
 from roadwear.result.data import ResultData
 from roadwear.text import figure, listing
@@ -24,7 +25,7 @@ SECTOR = "N14 F_RoadTransport"
 _KG_PER_MG = 1000
 
 
-def write(result: ResultData, settings: ExportSettings) -> Receipt:
+def write(result: ResultData, settings: CountrySettings) -> Receipt:
     """Write one line for each country, pollutant and occupied cell, in Mg a year."""
     grid, year = result.grid_definition, result.run.settings.year
     needs = links_need(result) if settings.countries else {}
@@ -43,7 +44,7 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
 
     written = dict.fromkeys(weights, 0.0)
     receipt = Receipt(settings.output, {})
-    inputs = [*result.files, *filter(None, [settings.countries])]
+    inputs = [*result.files, *files_among(settings.countries)]
     options = pyarrow.csv.WriteOptions(include_header=False, delimiter=";", quoting_style="none")
     with new_file(settings.output, settings.overwrite, inputs) as draft, draft.open("wb") as file:
         by_country = cells_by_country(result, settings, receipt)
@@ -78,7 +79,7 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
     return receipt
 
 
-def _is_on_emep_grid(grid: Grid) -> bool:
+def _is_on_emep_grid(grid: RegularGrid) -> bool:
     """CEIP's reader checks no range, and wraps a cell beyond the grid round to the other side."""
     emep = resolve_grid("emep")
     offset = grid.offset_in(emep)

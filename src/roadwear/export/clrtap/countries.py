@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,12 @@ import numpy as np
 from roadwear.arrays import Floats, Ints
 from roadwear.emissions.emit import emit
 from roadwear.errors import InputError, layer_chosen_by, unknown
+from roadwear.export.clrtap.settings import BordersSettings, CountrySettings
 from roadwear.export.gridded import grouped
 from roadwear.export.receipt import Receipt, outside_note
 from roadwear.export.requirements import require_agreement
-from roadwear.export.settings import ExportSettings
 from roadwear.export.species import sizes_of
+from roadwear.files.paths import Input
 from roadwear.geometry.zones import Zones, cut_at_borders, stretch_wkb
 from roadwear.gis.polygons import read_polygons
 from roadwear.gridding.cells import Cells, CellSum
@@ -38,7 +38,7 @@ _MOST_OVERLAP = 0.01
 
 
 def cells_by_country(
-    result: ResultData, settings: ExportSettings, receipt: Receipt
+    result: ResultData, settings: CountrySettings, receipt: Receipt
 ) -> dict[str, Cells]:
     """Return each country's carriers. Roads in no polygon are under `NO_COUNTRY`."""
     if settings.country and settings.countries:
@@ -76,7 +76,7 @@ def finish_receipt(
 
 
 def links_by_country(
-    result: ResultData, settings: ExportSettings, receipt: Receipt
+    result: ResultData, settings: BordersSettings, receipt: Receipt
 ) -> Iterator[tuple[str, Links, Floats]]:
     """Cut the links at the borders, and yield batches of one country with their `emit` parts."""
     path = settings.countries
@@ -123,7 +123,7 @@ def _code(text: str, where: str) -> str:
     return _spelt(text)
 
 
-def _split(result: ResultData, settings: ExportSettings, receipt: Receipt) -> dict[str, Cells]:
+def _split(result: ResultData, settings: BordersSettings, receipt: Receipt) -> dict[str, Cells]:
     """Grid each country's links, so that a cell is shared by where its roads lie."""
     grid, sums = result.grid_definition, dict[str, CellSum]()
     for code, links, parts in links_by_country(result, settings, receipt):
@@ -153,7 +153,7 @@ def _in_countries(
     return links, country, contested
 
 
-def _code_column(frame: Any, path: Path, wanted: str | None) -> str:
+def _code_column(frame: Any, path: Input, wanted: str | None) -> str:
     columns = {plain(name): str(name) for name in frame.columns if name != frame.geometry.name}
     if wanted is not None:
         if plain(wanted) not in columns:

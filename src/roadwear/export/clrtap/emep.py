@@ -6,15 +6,15 @@ import netCDF4
 import numpy as np
 
 from roadwear.export.clrtap.countries import NO_COUNTRY, cells_by_country, finish_receipt
+from roadwear.export.clrtap.settings import CountrySettings
 from roadwear.export.receipt import Receipt
 from roadwear.export.requirements import emep_grid_need, links_need, require_run
-from roadwear.export.settings import ExportSettings
 from roadwear.export.species import COARSE, FINE, sizes_of
 from roadwear.files.outputs import new_file
-from roadwear.files.paths import library_path
+from roadwear.files.paths import files_among, library_path
 from roadwear.geometry.crs import LONLAT, same_crs
 from roadwear.gridding.cf import ON_GRID
-from roadwear.gridding.grid import Grid
+from roadwear.gridding.grid import RegularGrid
 from roadwear.gridding.netcdf import add_field, add_grid, strips
 from roadwear.names import WEAR_SOURCES
 from roadwear.result.data import ResultData
@@ -25,7 +25,7 @@ _SPECIES = {FINE: "pm25", COARSE: "pmco"}
 _KG_PER_TONNE = 1000
 
 
-def write(result: ResultData, settings: ExportSettings) -> Receipt:
+def write(result: ResultData, settings: CountrySettings) -> Receipt:
     """Write fine and coarse wear in tonnes a year per cell. The model adds its own profiles."""
     needs = links_need(result) if settings.countries else {}
     if not same_crs(result.grid_definition.crs, LONLAT):
@@ -35,7 +35,7 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
     written = dict.fromkeys(weights, 0.0)
     receipt = Receipt(settings.output, {})
     grid = _two_cells_a_side(result.grid_definition)
-    inputs = [*result.files, *filter(None, [settings.countries])]
+    inputs = [*result.files, *files_among(settings.countries)]
     with (
         new_file(settings.output, settings.overwrite, inputs) as draft,
         netCDF4.Dataset(library_path(draft), "w") as dataset,
@@ -67,7 +67,7 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
     return receipt
 
 
-def _two_cells_a_side(grid: Grid) -> Grid:
+def _two_cells_a_side(grid: RegularGrid) -> RegularGrid:
     """The model works out the size of a cell from the first two centres."""
     window = grid.window
     return grid.covering(window._replace(columns=max(window.columns, 2), rows=max(window.rows, 2)))

@@ -8,8 +8,9 @@ import numpy as np
 from roadwear.arrays import Floats
 from roadwear.export.clrtap.countries import IDLE_WITHOUT_COUNTRIES, NO_COUNTRY, links_by_country
 from roadwear.export.clrtap.nfr_table import HEADER, Scaled, kg_in, left_out_note, nfr_rows
+from roadwear.export.clrtap.settings import BordersSettings
 from roadwear.export.receipt import Receipt
-from roadwear.export.settings import ExportSettings
+from roadwear.files.paths import files_among
 from roadwear.names import WEAR_SOURCES, parse_name
 from roadwear.result.data import ResultData
 from roadwear.tables.outputs import new_csv
@@ -21,7 +22,7 @@ _SIZES = ("PM2_5", "PM10", "TSP")
 Rows = list[list[object]]
 
 
-def write(result: ResultData, settings: ExportSettings) -> Receipt:
+def write(result: ResultData, settings: BordersSettings) -> Receipt:
     """Write the table that `inventory --nfr` writes; with `countries`, under a first column."""
     run, model, year = result.run, result.model, result.run.settings.year
     part_totals = np.array(run.part_totals)
@@ -34,7 +35,7 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
             "so the network's mileage does not go with them. "
             + ("The reported one is given." if has_mileage else "Without a reported one it is NE.")
         )
-    inputs = [*result.files, *filter(None, [settings.countries])]
+    inputs = [*result.files, *files_among(settings.countries)]
     with new_csv(settings.output, settings.overwrite, inputs) as draft:
         if settings.countries is None:
             rows = nfr_rows(model, part_totals, run.vehicle_km, year, scaled)
@@ -56,7 +57,7 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
     return receipt
 
 
-def _scaled(result: ResultData, settings: ExportSettings) -> dict[str, Scaled]:
+def _scaled(result: ResultData, settings: BordersSettings) -> dict[str, Scaled]:
     """Return the codes that were scaled. The reported mileage is of all roads, before measures."""
     if (scaling := result.run.scaling) is None:
         return {}
@@ -66,7 +67,7 @@ def _scaled(result: ResultData, settings: ExportSettings) -> dict[str, Scaled]:
     return {code: Scaled(scaling.source, vehicle_km.get(code, math.nan)) for code in codes}
 
 
-def _by_country(result: ResultData, settings: ExportSettings, receipt: Receipt) -> Rows:
+def _by_country(result: ResultData, settings: BordersSettings, receipt: Receipt) -> Rows:
     """Return the two rows of each country, each with the country's code in front."""
     run, model = result.run, result.model
     totals: dict[str, Floats] = defaultdict(lambda: np.zeros(len(model.parts)))

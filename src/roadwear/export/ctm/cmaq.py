@@ -29,6 +29,7 @@ from roadwear.files.outputs import new_folder
 from roadwear.gridding.griddesc import crs_of_projection
 from roadwear.result.data import ResultData
 from roadwear.temporal.clock import moment_of
+from roadwear.temporal.settings import TimeSettings
 from roadwear.version import __version__
 
 # CMAQ's fine species, with ours. It has no rule for Cu, Zn, Ba or Sb, which stay in PMOTHR.
@@ -49,7 +50,11 @@ _G_PER_KG = 1000
 _WRF_SIGMA = 7
 
 
-def write(result: ResultData, settings: ExportSettings) -> Receipt:
+class CmaqSettings(ExportSettings, TimeSettings):
+    """The options of this format."""
+
+
+def write(result: ResultData, settings: CmaqSettings) -> Receipt:
     """Write g/s per cell. Each file ends with the first hour of the next."""
     grid = result.grid_definition
     described = grid.attributes.get("griddesc")

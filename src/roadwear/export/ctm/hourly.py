@@ -14,7 +14,7 @@ from isal import isal_zlib
 from roadwear.arrays import Ints
 from roadwear.export.gridded import HOUR_S, Gridded, grid_by_hour, hourly_receipt
 from roadwear.export.receipt import Receipt
-from roadwear.export.settings import ExportSettings
+from roadwear.export.settings import NamesSettings
 from roadwear.export.size import announce_size
 from roadwear.export.timing import open_timing
 from roadwear.files.outputs import new_file
@@ -26,6 +26,7 @@ from roadwear.gridding.netcdf import add_grid
 from roadwear.names import MASS, NUMBER, Name
 from roadwear.result.data import ResultData
 from roadwear.temporal.clock import blocks
+from roadwear.temporal.settings import TimeSettings
 from roadwear.threads import ordered_map
 
 _STANDARD_NAME = "tendency_of_atmosphere_mass_content_of_{}_due_to_emission"
@@ -48,7 +49,11 @@ class _Tile(NamedTuple):
     place: Ints
 
 
-def write(result: ResultData, settings: ExportSettings) -> Receipt:
+class HourlySettings(NamesSettings, TimeSettings):
+    """The options of this format."""
+
+
+def write(result: ResultData, settings: HourlySettings) -> Receipt:
     """Write one variable a name, in kg m-2 s-1, with the mean of each UTC hour."""
     names = result.select(settings.pollutants)
     timing = open_timing(result, settings)
@@ -98,7 +103,7 @@ def _cropped_warnings(result: ResultData) -> list[str]:
 def _define(
     dataset: Any,
     result: ResultData,
-    settings: ExportSettings,
+    settings: HourlySettings,
     names: tuple[Name, ...],
     hours: range,
     chunk: tuple[int, int, int],

@@ -8,7 +8,7 @@ import shapely
 
 from roadwear.export.maps.occupied import occupied_cells
 from roadwear.export.receipt import Receipt, annual_receipt
-from roadwear.export.settings import ExportSettings
+from roadwear.export.settings import NamesSettings
 from roadwear.files.outputs import new_file, require_suffix
 from roadwear.gis.styles import add_style, amount_scale
 from roadwear.gis.writing import write_geopackage
@@ -17,7 +17,7 @@ from roadwear.result.amounts import leading_name
 from roadwear.result.data import ResultData
 
 
-def write(result: ResultData, settings: ExportSettings) -> Receipt:
+def write(result: ResultData, settings: NamesSettings) -> Receipt:
     """Write the layer `cells`, with each cell's area and its emissions in kg a year."""
     require_suffix(settings.output, [".gpkg"], "cells are a GeoPackage")
     grid = result.grid_definition

@@ -5,14 +5,14 @@ import pyarrow.csv
 
 from roadwear.export.maps.occupied import occupied_cells
 from roadwear.export.receipt import Receipt, annual_receipt
-from roadwear.export.settings import ExportSettings
+from roadwear.export.settings import NamesSettings
 from roadwear.files.outputs import new_file
 from roadwear.geometry.crs import crs_label
 from roadwear.gridding.cf import axes
 from roadwear.result.data import ResultData
 
 
-def write(result: ResultData, settings: ExportSettings) -> Receipt:
+def write(result: ResultData, settings: NamesSettings) -> Receipt:
     """Write one line a cell, with the unit in each header."""
     grid = result.grid_definition
     north, east = axes(grid)

@@ -12,11 +12,11 @@ from rasterio.transform import Affine
 from rasterio.windows import Window as RasterWindow
 
 from roadwear.export.receipt import Receipt, annual_receipt
-from roadwear.export.settings import ExportSettings
+from roadwear.export.settings import NamesSettings
 from roadwear.files.outputs import new_file
 from roadwear.files.paths import library_path
 from roadwear.geometry.crs import crs_of
-from roadwear.gridding.grid import Grid, Window
+from roadwear.gridding.grid import RegularGrid, Window
 from roadwear.names import Name
 from roadwear.result.data import ResultData
 
@@ -26,7 +26,7 @@ _TILE = 256
 _MOST_STRIP_COLUMNS = 32 * _TILE
 
 
-def write(result: ResultData, settings: ExportSettings) -> Receipt:
+def write(result: ResultData, settings: NamesSettings) -> Receipt:
     """Write the grid as compressed float32 bands. A cell without a road is 0, not no-data."""
     names = result.select(settings.pollutants)
     grid = result.grid_definition
@@ -99,7 +99,7 @@ def _write_band(raster: Any, band: int, result: ResultData, name: Name) -> float
     return total
 
 
-def _blocks(grid: Grid) -> Iterator[tuple[Window, RasterWindow]]:
+def _blocks(grid: RegularGrid) -> Iterator[tuple[Window, RasterWindow]]:
     """Yield blocks of whole tiles from the north, as cells and as a part of the raster."""
     column, row, columns, rows = grid.window
     for top in range(0, rows, _TILE):

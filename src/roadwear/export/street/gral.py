@@ -5,7 +5,7 @@ import numpy as np
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
 from roadwear.export.receipt import Receipt
-from roadwear.export.settings import ExportSettings
+from roadwear.export.street.settings import StreetSettings
 from roadwear.export.street.sources import (
     TABLE,
     Sources,
@@ -28,6 +28,7 @@ from roadwear.export.timing import Timing, open_timing
 from roadwear.files.outputs import beside, new_file
 from roadwear.geometry.crs import crs_label
 from roadwear.result.data import ResultData
+from roadwear.settings.declaring import option
 from roadwear.temporal.clock import by_year, stamp
 from roadwear.temporal.settings import TimeSettings
 from roadwear.version import __version__
@@ -35,7 +36,13 @@ from roadwear.version import __version__
 _SHALLOWEST_M = 0.01
 
 
-def write(result: ResultData, settings: ExportSettings) -> Receipt:
+class GralSettings(StreetSettings):
+    """The options of this format."""
+
+    source_group: int = option(1, "The source group.", "N", ge=1, le=99)
+
+
+def write(result: ResultData, settings: GralSettings) -> Receipt:
     """Write one pollutant's mean over the year or over a span, and the table of sources."""
     height_m, depth_m = (
         assumed(item) if given is None else given

@@ -1,14 +1,16 @@
-"""The settings of the exports for street-scale models, `aermod` and `gral`."""
+"""The options that the exports for street-scale models share."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator
 
-from roadwear.settings.loading import CrsText, Section
+from roadwear.export.settings import ExportSettings
+from roadwear.names import USUAL_NAME
+from roadwear.settings.declaring import option
+from roadwear.settings.kinds import CrsText, Words
+from roadwear.temporal.settings import TimeSettings
 
-
-def _lower(value: Any) -> Any:
-    return value.lower() if isinstance(value, str) else value
+_RLINE_MOST_SPREAD_M = 42
 
 
 def _as_box(value: Any) -> Any:
@@ -26,18 +28,25 @@ def _as_box(value: Any) -> Any:
     return west, south, east, north
 
 
-class StreetSettings(Section):
+class StreetSettings(ExportSettings, TimeSettings):
     """How links become straight sources, and what is assumed about them."""
 
-    crs: CrsText = None
-    domain: Annotated[tuple[float, float, float, float] | None, BeforeValidator(_as_box)] = None
-    tolerance_m: float = Field(default=1.0, ge=0, le=100)
-    width_m: float | None = Field(default=None, ge=1, le=200)
-    release_height_m: float | None = Field(default=None, ge=0, le=100)
-    initial_spread_m: float | None = Field(default=None, ge=0, le=42)  # the most that RLINE takes
-    source_type: Annotated[Literal["line", "rline", "rlinext"], BeforeValidator(_lower)] = "line"
-    timing: Annotated[Literal["annual", "emisfact", "houremis"] | None, BeforeValidator(_lower)] = (
-        None
+    pollutants: Words = option((), "The one name to write.", "NAME", default_text=USUAL_NAME)
+    crs: CrsText = option(
+        None, "The model's CRS, in metres.", "CRS", default_text="the network's, or UTM"
     )
-    met_utc_offset_h: float | None = Field(default=None, ge=-12, le=14, multiple_of=0.25)
-    source_group: int = Field(default=1, ge=1, le=99)
+    domain: Annotated[tuple[float, float, float, float] | None, BeforeValidator(_as_box)] = option(
+        None, "Clip to this box in that CRS.", "W,S,E,N"
+    )
+    tolerance_m: float = option(
+        1.0, "How far a segment may stray from its road.", "M", ge=0, le=100
+    )
+    width_m: float | None = option(None, "The width of links without a width_m.", "M", ge=1, le=200)
+    release_height_m: float | None = option(None, "The height above the ground.", "M", ge=0, le=100)
+    initial_spread_m: float | None = option(
+        None,
+        "AERMOD's initial sigma-z, or GRAL's mixing depth.",
+        "M",
+        ge=0,
+        le=_RLINE_MOST_SPREAD_M,
+    )

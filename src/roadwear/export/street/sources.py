@@ -12,9 +12,9 @@ from roadwear.arrays import Floats, sum_by
 from roadwear.emissions.emit import emit
 from roadwear.errors import InputError
 from roadwear.export.receipt import Receipt
-from roadwear.export.settings import ExportSettings
 from roadwear.export.street.crs import check_distortion, model_crs
 from roadwear.export.street.segments import DECIMALS, Segments, as_written, divided, straighten
+from roadwear.export.street.settings import StreetSettings
 from roadwear.export.timing import Timing
 from roadwear.files.outputs import beside
 from roadwear.geometry.crs import crs_label, from_lonlat
@@ -68,7 +68,7 @@ def assumed(item: str) -> float:
 
 
 def line_sources(
-    result: ResultData, settings: ExportSettings, longest_in_widths: float = np.inf
+    result: ResultData, settings: StreetSettings, longest_in_widths: float = np.inf
 ) -> Sources:
     """Turn the links that emit inside the domain into segments."""
     name = _one_name(result, settings)
@@ -184,7 +184,7 @@ def counted_twice(usual_models: str) -> str:
     )
 
 
-def _one_name(result: ResultData, settings: ExportSettings) -> Name:
+def _one_name(result: ResultData, settings: StreetSettings) -> Name:
     request, *others = settings.pollutants or ("PM10",)
     if others or request.lower() in GROUPS or request in SPECIES:
         raise InputError(
@@ -206,7 +206,7 @@ def _given_width_m(links: Links) -> Floats:
     return np.full(len(links), np.nan)
 
 
-def _width_note(given_m: Floats, settings: ExportSettings) -> str:
+def _width_note(given_m: Floats, settings: StreetSettings) -> str:
     blank, narrow = np.isnan(given_m).sum(), (given_m < NARROWEST_M).sum()
     fallback = f"{settings.width_m or assumed('width'):g} m{'' if settings.width_m else ' assumed'}"
     clauses = [
@@ -223,7 +223,7 @@ def _corners(links: Links, crs: str) -> Floats:
     return np.array([xy.min(axis=0), xy.max(axis=0)])
 
 
-def _nothing_to_write(name: Name, crs: str, settings: ExportSettings, xy: Floats) -> InputError:
+def _nothing_to_write(name: Name, crs: str, settings: StreetSettings, xy: Floats) -> InputError:
     if settings.domain is None:
         return InputError(f"No link emits {name}, so there is no source to write. Check the run.")
     extent = ",".join(f"{value:.0f}" for value in (*xy.min(axis=0), *xy.max(axis=0)))

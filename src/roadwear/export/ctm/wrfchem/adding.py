@@ -25,12 +25,12 @@ from roadwear.export.ctm.wrfchem.layout import (
     layout_of,
     ug_per_m2_s,
 )
+from roadwear.export.ctm.wrfchem.settings import WrfChemSettings
 from roadwear.export.gridded import Gridded
-from roadwear.export.settings import ExportSettings
 from roadwear.files.outputs import require_file
 from roadwear.files.paths import library_path
 from roadwear.geometry.crs import from_lonlat, near_longitude
-from roadwear.gridding.grid import Grid
+from roadwear.gridding.grid import RegularGrid
 from roadwear.result.data import ResultData
 from roadwear.temporal.clock import hour_of, stamp
 from roadwear.text import listing
@@ -51,7 +51,7 @@ class Plan(NamedTuple):
     present: frozenset[str]
 
 
-def plan_adding(result: ResultData, settings: ExportSettings, domain: Mapping[str, Any]) -> Plan:
+def plan_adding(result: ResultData, settings: WrfChemSettings, domain: Mapping[str, Any]) -> Plan:
     """Check all of the user's files before any is copied."""
     starts, present = {}, None
     for path in _files(settings.add_to, domain_number(domain)):
@@ -124,7 +124,11 @@ def _opened(path: Path) -> Iterator[Any]:
 
 
 def _check_file(
-    path: Path, dataset: Any, variables: frozenset[str], grid: Grid, domain: Mapping[str, Any]
+    path: Path,
+    dataset: Any,
+    variables: frozenset[str],
+    grid: RegularGrid,
+    domain: Mapping[str, Any],
 ) -> None:
     if MARK in dataset.ncattrs():
         raise InputError(f"{path} already holds wear from roadwear. Give the original file.")
@@ -164,7 +168,7 @@ def _check_file(
             raise InputError(f"{path}: XLONG and XLAT lie elsewhere. {remedy}")
 
 
-def _record_hours(path: Path, dataset: Any, settings: ExportSettings) -> list[int]:
+def _record_hours(path: Path, dataset: Any, settings: WrfChemSettings) -> list[int]:
     texts = [row.tobytes().decode("ascii", "replace") for row in np.asarray(dataset["Times"][:])]
     if half := _HALF_DAY.match(path.name):  # the model reads these by position, not by date
         if settings.start is None:
@@ -194,7 +198,7 @@ def _record_hours(path: Path, dataset: Any, settings: ExportSettings) -> list[in
     return hours
 
 
-def _step_h(starts: Mapping[Path, list[int]], settings: ExportSettings) -> int:
+def _step_h(starts: Mapping[Path, list[int]], settings: WrfChemSettings) -> int:
     """Return how long a record holds: until the next, and a lone one until `--end` or an hour."""
     hours = np.sort(np.concatenate(list(starts.values())))
     steps = np.diff(hours)

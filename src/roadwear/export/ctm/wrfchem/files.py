@@ -24,9 +24,9 @@ from roadwear.export.ctm.wrfchem.layout import (
     place,
     ug_per_m2_s,
 )
+from roadwear.export.ctm.wrfchem.settings import DEFAULT_EMISS_OPT, WrfChemSettings
 from roadwear.export.gridded import Gridded, grid_by_hour, hourly_receipt
 from roadwear.export.receipt import Receipt
-from roadwear.export.settings import ExportSettings
 from roadwear.export.size import announce_size
 from roadwear.export.species import COARSE, CUT_SPECIES, FINE, size_notes, sizes_of
 from roadwear.export.timing import Timing, open_timing, span_of
@@ -38,14 +38,13 @@ from roadwear.temporal.clock import blocks, moment_of, stamp
 from roadwear.text import figure, listing
 from roadwear.version import __version__
 
-DEFAULT_EMISS_OPT = 3
 # WRF 4 takes a file for its own only if TITLE has the word EMISSIONS, in upper case.
 _TITLE = "EMISSIONS FROM ROAD TRAFFIC WEAR"
 _DATE_LENGTH = 19
 _REAL = np.int32(104)  # WRF's FieldType of a 32-bit float
 
 
-def write(result: ResultData, settings: ExportSettings) -> Receipt:
+def write(result: ResultData, settings: WrfChemSettings) -> Receipt:
     """Write a folder of files in µg m-2 s-1."""
     attributes = domain_attributes(result)
     timing, placement, kg, spans, notes = (_add if settings.add_to else _create)(
@@ -80,7 +79,7 @@ def write(result: ResultData, settings: ExportSettings) -> Receipt:
 _Written = tuple[Timing, Placement, Mapping[str, float], list[range], list[str]]
 
 
-def _create(result: ResultData, settings: ExportSettings, attributes: dict[str, Any]) -> _Written:
+def _create(result: ResultData, settings: WrfChemSettings, attributes: dict[str, Any]) -> _Written:
     emiss_opt = DEFAULT_EMISS_OPT if settings.emiss_opt is None else settings.emiss_opt
     layout, hours = layout_of(emiss_opt), span_of(result, settings)
     files = _file_names(settings, domain_number(attributes), hours)
@@ -108,7 +107,7 @@ def _create(result: ResultData, settings: ExportSettings, attributes: dict[str, 
     return timing, placement, kg, [hours], _namelist(settings, emiss_opt, frames)
 
 
-def _add(result: ResultData, settings: ExportSettings, attributes: dict[str, Any]) -> _Written:
+def _add(result: ResultData, settings: WrfChemSettings, attributes: dict[str, Any]) -> _Written:
     plan = wrfchem_adding.plan_adding(result, settings, attributes)
     spans = [span for records in plan.records.values() for span in records]
     hours = range(min(span.start for span in spans), max(span.stop for span in spans))
@@ -137,7 +136,7 @@ def _add(result: ResultData, settings: ExportSettings, attributes: dict[str, Any
     return timing, placement, kg, spans, notes
 
 
-def _file_names(settings: ExportSettings, domain: int, hours: range) -> dict[str, range]:
+def _file_names(settings: WrfChemSettings, domain: int, hours: range) -> dict[str, range]:
     if settings.io_style == 2:
         names = (f"wrfchemi_d{domain:02}_{_date(hour)}" for hour in hours)
         names = (name.replace(":", "_") if settings.nocolons else name for name in names)
@@ -231,7 +230,7 @@ def _fill(
         kg[name] += kg_of(gridded, flux, records[:1])
 
 
-def _namelist(settings: ExportSettings, emiss_opt: int, frames: int) -> list[str]:
+def _namelist(settings: WrfChemSettings, emiss_opt: int, frames: int) -> list[str]:
     dated = settings.io_style == 2
     return [
         "In namelist.input, in the column of this domain:",

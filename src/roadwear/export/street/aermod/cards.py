@@ -7,7 +7,6 @@ import numpy as np
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
 from roadwear.export.receipt import Receipt
-from roadwear.export.settings import ExportSettings
 from roadwear.export.size import announce_size
 from roadwear.export.street.aermod.clock import MetClock, met_timing
 from roadwear.export.street.aermod.hours import (
@@ -17,6 +16,7 @@ from roadwear.export.street.aermod.hours import (
     write_emisfact,
     write_houremis,
 )
+from roadwear.export.street.aermod.settings import AermodSettings
 from roadwear.export.street.segments import DECIMALS
 from roadwear.export.street.sources import (
     TABLE,
@@ -49,7 +49,7 @@ _LONGEST_LINE_IN_WIDTHS = 100  # beyond it AERMOD warns (W390)
 _LONGEST_NAME = 198  # a field holds 200 characters, with the quotes
 
 
-def write(result: ResultData, settings: ExportSettings) -> Receipt:
+def write(result: ResultData, settings: AermodSettings) -> Receipt:
     """Write the cards, with the table of sources and any hourly file beside them."""
     kind = settings.timing or ("houremis" if settings.start or settings.end else "annual")
     # EMISFACT needs factors for every month and weekday, whatever the met file covers.
@@ -82,13 +82,13 @@ def _check_hourly_name(name: str) -> None:
         )
 
 
-def _kg_per_rate(sources: Sources, settings: ExportSettings) -> Floats:
+def _kg_per_rate(sources: Sources, settings: AermodSettings) -> Floats:
     """Return what each source emits in an hour at 1 g/s per m, or per m²."""
     across_m = 1.0 if settings.source_type == "rlinext" else sources.width_m
     return sources.segments.length_m * across_m * 3600 / 1000
 
 
-def _release_m(sources: Sources, settings: ExportSettings) -> tuple[Floats, Floats]:
+def _release_m(sources: Sources, settings: AermodSettings) -> tuple[Floats, Floats]:
     """Return each source's release height and initial sigma-z."""
     light_m, heavy_m = assumed("light_vehicle_height"), assumed("heavy_vehicle_height")
     # Traffic stirs its emissions through a wake that is higher than the vehicles.
@@ -104,7 +104,7 @@ def _release_m(sources: Sources, settings: ExportSettings) -> tuple[Floats, Floa
 
 
 def _write_sources(
-    path: Path, result: ResultData, settings: ExportSettings, sources: Sources
+    path: Path, result: ResultData, settings: AermodSettings, sources: Sources
 ) -> tuple[Floats, float]:
     """Write LOCATION and SRCPARAM. Return the rates as written, and their kg in the run's year."""
     kg_per_rate = _kg_per_rate(sources, settings) * result.run.days * 24
@@ -132,7 +132,7 @@ def _write_sources(
 def _write_hours(
     draft: Path,
     is_houremis: bool,
-    settings: ExportSettings,
+    settings: AermodSettings,
     sources: Sources,
     rate: Floats,
     timing: Timing,
@@ -188,7 +188,7 @@ def _id_range(sources: Sources) -> str:
     return "-".join(dict.fromkeys([ids[0].as_py(), ids[-1].as_py()]))
 
 
-def _release_note(sources: Sources, settings: ExportSettings) -> str:
+def _release_note(sources: Sources, settings: AermodSettings) -> str:
     def told(values: Floats, given: float | None) -> str:
         span = " to ".join(dict.fromkeys(f"{value:g}" for value in (values.min(), values.max())))
         return f"{span} m{', assumed from the heavy share' if given is None else ''}"
@@ -200,7 +200,7 @@ def _release_note(sources: Sources, settings: ExportSettings) -> str:
     )
 
 
-def _attaching(sources: Sources, settings: ExportSettings) -> list[str]:
+def _attaching(sources: Sources, settings: AermodSettings) -> list[str]:
     needs = {
         "rline": ["RLINE needs no flag in AERMOD 24142; older versions need BETA in MODELOPT."],
         "rlinext": ["RLINEXT needs ALPHA in MODELOPT."],

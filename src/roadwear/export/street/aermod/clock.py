@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, timezone
 
 from roadwear.errors import InputError
-from roadwear.export.settings import ExportSettings
+from roadwear.export.street.aermod.settings import AermodSettings
 from roadwear.export.timing import Timing, open_timing, span_of
 from roadwear.result.data import ResultData
 from roadwear.temporal.clock import QUARTERS, moment_of, year_hours, zone_of
@@ -58,7 +58,7 @@ class MetClock:
 
 
 def met_timing(
-    result: ResultData, settings: ExportSettings, needs_a_year: bool
+    result: ResultData, settings: AermodSettings, needs_a_year: bool
 ) -> tuple[Timing, MetClock]:
     """Return the hours to write and their clock. An open end is New Year on that clock."""
     hours = span_of(result, settings)

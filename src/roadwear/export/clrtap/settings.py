@@ -1,0 +1,19 @@
+"""The options that the formats of the Air Convention share."""
+
+from roadwear.export.settings import ExportSettings
+from roadwear.settings.declaring import option
+from roadwear.settings.kinds import FileOrObject
+
+
+class BordersSettings(ExportSettings):
+    """Polygons that divide the roads among countries."""
+
+    countries: FileOrObject | None = option(None, "Polygons that split the roads.", "FILE")
+    countries_layer: str | None = option(None, "Their layer, if the file has several.", "NAME")
+    country_column: str | None = option(None, "Their column of country codes.", "COLUMN")
+
+
+class CountrySettings(BordersSettings):
+    """Or one country for all."""
+
+    country: str | None = option(None, "The country of all roads.", "CODE")

@@ -1,1 +1,0 @@
-from roadwear.gis.formats import companions as companions
