@@ -1,7 +1,6 @@
 """What users' programs depend on. `public.txt` may gain lines, and must never lose one."""
 
 import inspect
-import typing
 from pathlib import Path
 
 import click
@@ -9,15 +8,22 @@ import click
 import roadwear as rw
 from roadwear.cli.main import main
 from roadwear.emissions.factors import SETS
-from roadwear.export.formats import FORMATS
-from roadwear.export.settings import ExportSettings
+from roadwear.export.formats import FORMATS, any_format_settings
 from roadwear.gridding.definitions import named_grids
 from roadwear.network.fields import FIELDS
-from roadwear.pipeline.settings import RunOptions, RunSettings
+from roadwear.pipeline.settings import RunSettings
 from roadwear.prepare.settings import PrepareSettings
 
 PINNED = Path(__file__).with_name("public.txt")
-RESULT = ("links", "grid", "totals", "record", "save", "export", "hotspots", "plot")
+MEMBERS = {
+    "Result": " ".join(name for name in dir(rw.Result) if name[0] != "_"),
+    "Grid": "from_name from_crs from_bounds from_file name crs cell_width cell_height bounds shape",
+    "Comparison": "links grid totals notes warnings save",
+    "Hotspots": "links corridors clusters zones length_share notes warnings save",
+    "Inspection": "options links length_km crs missing faults warnings",
+    "Inventory": "totals uncertainty assumptions warnings files",
+    "Prepared": "network counts left_out summary warnings",
+}
 
 
 def commands():
@@ -25,34 +31,44 @@ def commands():
     return {name: main.get_command(context, name) for name in main.list_commands(context)}
 
 
-def arguments(function):
-    """Yield how each argument can be given: by its place, by its name, or as a typed keyword."""
-    for place, parameter in enumerate(inspect.signature(function).parameters.values()):
-        if parameter.kind is parameter.VAR_KEYWORD:
-            for options in typing.get_args(parameter.annotation):
-                yield from (f"{key}=" for key in options.__annotations__)
-        elif parameter.name != "self":
-            yield f"{parameter.name}="
-            if parameter.kind is not parameter.KEYWORD_ONLY:
-                yield f"{place}: {parameter.name}"
+def calls(name, function):
+    """Yield how each argument can be given, by its place or its name, and what comes back."""
+    signature = inspect.signature(function)
+    parameters = (each for each in signature.parameters.values() if each.name != "self")
+    for place, parameter in enumerate(parameters):
+        if parameter.kind is not parameter.VAR_KEYWORD:
+            yield f"{name}({parameter.name}=)"
+        if parameter.kind is parameter.POSITIONAL_OR_KEYWORD:
+            yield f"{name}({place}: {parameter.name})"
+    returned = getattr(signature.return_annotation, "__name__", signature.return_annotation)
+    if returned in MEMBERS:
+        yield f"{name}() -> {returned}"
+
+
+def python_names():
+    for prefix, module in (("roadwear", rw), ("roadwear.equations", rw.equations)):
+        for name in module.__all__:
+            yield f"{prefix}.{name}"
+            if inspect.isfunction(function := getattr(module, name)):
+                yield from calls(f"{prefix}.{name}", function)
+    for name, members in MEMBERS.items():
+        kind = getattr(rw, name)
+        for member in members.split():
+            if hasattr(kind, member) or member in kind.__dataclass_fields__:
+                yield f"{name}.{member}"
+            if inspect.isfunction(each := getattr(kind, member, None)) or inspect.ismethod(each):
+                yield from calls(f"{name}.{member}", each)
 
 
 def public(result):
-    for name in rw.__all__:
-        yield f"roadwear.{name}"
-        if inspect.isfunction(function := getattr(rw, name)):
-            yield from (f"roadwear.{name}({argument})" for argument in arguments(function))
-    for name in RESULT:
-        if inspect.ismethod(member := getattr(result, name)):
-            yield from (f"Result.{name}({argument})" for argument in arguments(member))
-        yield f"Result.{name}"
+    yield from python_names()
     for name, command in commands().items():
         flags = (flag for option in command.params for flag in option.opts + option.secondary_opts)
         yield from (f"roadwear {name} {flag}" for flag in flags if flag.startswith("-"))
         yield f"roadwear {name}"
     lists = {
         "config key": RunSettings.model_fields,
-        "export key": ExportSettings.model_fields,
+        "export key": any_format_settings().model_fields,
         "prepare key": PrepareSettings.model_fields,
         "export format": FORMATS,
         "factor set": SETS,
@@ -75,4 +91,5 @@ def test_nothing_public_is_gone_and_all_that_is_new_is_pinned(town):
 
 def test_every_option_of_run_is_a_flag_a_key_and_a_keyword():
     flags = {option.name for option in commands()["run"].params} - {"config"}
-    assert flags == set(RunSettings.model_fields) == {*RunOptions.__annotations__, "network"}
+    keywords = inspect.signature(rw.run).parameters.keys() - {"config", "progress"}
+    assert flags == set(RunSettings.model_fields) == keywords

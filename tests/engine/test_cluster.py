@@ -120,7 +120,7 @@ def test_what_a_cluster_cannot_do_is_refused(folder, roads, monkeypatch):
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         with pytest.raises(rw.InputError, match="No Dask scheduler answers"):
             rw.run(folder, scheduler=address)
-        with pytest.raises(rw.InputError, match="--links parquet"):
+        with pytest.raises(rw.InputError, match='links="parquet"'):
             rw.run(folder, scheduler=address, links="gpkg")
         with pytest.raises(rw.InputError, match="Give it as files"):
             rw.run(roads, scheduler=address)

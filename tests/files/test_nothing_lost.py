@@ -10,12 +10,12 @@ from pathlib import Path
 
 import pytest
 import xarray as xr
-from support import cli, streets
+from support import ROOT, cli, streets
 
 import roadwear as rw
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs fork and resource limits")
-MISHAPS = Path(__file__).with_name("mishaps.py")
+MISHAPS = ROOT / "tests" / "mishaps.py"
 OPTIONS = ["--grid", "eea:100", "--pollutants", "PM10", "--overwrite"]
 
 

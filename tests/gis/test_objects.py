@@ -70,6 +70,6 @@ def test_the_checks_of_a_file(content, message):
     "content", [SQUARE, [SQUARE], pd.DataFrame(ZONES), gpd.GeoDataFrame({"name": ["West"]}), 5]
 )
 def test_a_wrong_kind(content):
-    takes = "zones takes a path, a GeoSeries or a GeoDataFrame with geometry, not "
-    with pytest.raises(rw.InputError, match=takes + type(content).__name__):
+    message = f"zones cannot be this {type(content).__name__}. Give a path, a GeoSeries or a Geo"
+    with pytest.raises(rw.InputError, match=message):
         read(content)

@@ -33,7 +33,7 @@ def test_vertices_of_one_link():
 
 def test_occupied_cells(monkeypatch):
     monkeypatch.setattr(cells, "MOST_OCCUPIED_CELLS", 100)
-    with pytest.raises(rw.InputError, match=r"occupy more than 100 cells.*--extent"):
+    with pytest.raises(rw.InputError, match=r"occupy more than 100 cells.*`extent`"):
         rw.run(streets(2), grid="eea:10")
 
 
@@ -59,7 +59,7 @@ def test_cells_along_one_side():
 @pytest.mark.parametrize("extent", [None, "4300000,2970000,4350000,3020000"])
 def test_names_times_cells(extent):
     region = links([(10, 50), (10.001, 50)], [(10.7, 50.45), (10.701, 50.45)])
-    with pytest.raises(rw.InputError, match=r"limit is 500,000,000,000 values.*--pollutants"):
+    with pytest.raises(rw.InputError, match=r"limit is 500,000,000,000 values.*`pollutants`"):
         rw.run(region, grid="eea:1", extent=extent, pollutants="all")
 
 

@@ -263,7 +263,7 @@ def test_the_results_own_files_are_safe(town):
 
 
 def test_it_needs_links_and_one_pollutant():
-    with pytest.raises(rw.InputError, match="--links none"):
+    with pytest.raises(rw.InputError, match='links="none"'):
         rw.run(streets(1), links="none").hotspots()
     with pytest.raises(rw.InputError, match="several names"):
         rw.run(streets(1), pollutants="Cu").hotspots("Cu")

@@ -176,7 +176,7 @@ def test_periods_beside_a_daily_total_are_offered():
 
 
 def test_a_run_assumes_none_of_it():
-    with pytest.raises(rw.InputError, match="roadwear inspect"):
+    with pytest.raises(rw.InputError, match=r"roadwear\.inspect_network"):
         rw.run(bare({"DTV": FLOWS, "SV_Anteil": PERCENT, "speed": SPEEDS}))
 
 

@@ -79,8 +79,8 @@ def test_text_is_read_by_its_own_mark_and_never_guessed():
         (TABLE[:0], "it has no rows"),
         (TABLE.assign(AADT=1), "several columns 'aadt'"),
         (TABLE[["aadt"]], "unknown id column 'link_id'"),
-        (TABLE["aadt"], "join takes a path or a DataFrame, not Series"),
-        (pa.table(TABLE), "join takes a path or a DataFrame, not Table"),
+        (TABLE["aadt"], "unknown id column 'link_id'"),
+        (pa.table(TABLE), "join cannot be this Table"),
     ],
 )
 def test_refusals(content, message):

@@ -73,7 +73,7 @@ FLOWS = {"aadt_day": 500, "aadt_night": 250, **SPEEDS}
         (FLOWS, {"periods": {"day": "6-22", "night": [21, 6]}}, "21:00 is in day and night"),
         (FLOWS, {"periods": {"day": "6:30-22", "night": "22-6:30"}}, "whole hours"),
         (FLOWS, {"periods": {"car": "0-24"}}, "cannot name a period"),
-        (FLOWS, {"periods": {}, "columns": {"aadt_day": "aadt_day"}}, "--period"),
+        (FLOWS, {"periods": {}, "columns": {"aadt_day": "aadt_day"}}, "`periods`"),
     ],
 )
 def test_refusals(fields, options, cause):

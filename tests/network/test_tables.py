@@ -101,7 +101,7 @@ def test_another_text_column_decides(tmp_path, suffix):
 
 def test_the_user_decides_what_the_file_cannot():
     frame = links(KILOMETRE, aadt="10.000")
-    with pytest.raises(rw.InputError, match="--decimal-mark"):
+    with pytest.raises(rw.InputError, match='decimal_mark="," to say'):
         run(frame)
     assert total(run(frame, decimal_mark=","), "PM10") == REFERENCE
 
@@ -172,7 +172,7 @@ def test_what_a_join_leaves_over_is_told(tmp_path):
         ("No,aadt\n7,1\n123,2", "leading zeros"),
         ("No,aadt\nx,1", "No id of"),
         ("No,aadt\n007,1\n,2", "is blank"),
-        ("id,aadt\n007,1", "--join-on"),
+        ("id,aadt\n007,1", "join_on="),
     ],
 )
 def test_joins_that_are_refused(tmp_path, table, cause):

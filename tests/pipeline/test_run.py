@@ -42,7 +42,7 @@ def test_saved_result_opens_as_it_was(tmp_path, monkeypatch, kind):
 
 def test_existing_result_needs_overwrite(tmp_path):
     rw.run(streets(1), output=tmp_path / "out")
-    with pytest.raises(rw.InputError, match="--overwrite"):
+    with pytest.raises(rw.InputError, match="overwrite=True"):
         rw.run(streets(2), output=tmp_path / "out")
     assert len(rw.open_result(tmp_path / "out").links) == 1
     (tmp_path / "out" / "notes.txt").write_text("mine")

@@ -67,8 +67,8 @@ def test_mapped_columns_and_a_named_crs():
         (TABLE[:0], "has no count points"),
         (TABLE.drop(columns="latitude"), "neither longitude and latitude nor x and y"),
         (TABLE.drop(columns="count_id").assign(aadt=[1, -1, 1, 1]), ": row 1"),
-        (POINTS.geometry, "counts takes a path, a DataFrame .* of points, not GeoSeries"),
-        ({"aadt": [1]}, "counts takes a path, a DataFrame .* of points, not dict"),
+        (POINTS.geometry, "counts cannot be this GeoSeries. Give a path, a DataFrame"),
+        ({"aadt": [1]}, "counts cannot be this dict. Give a path, a DataFrame"),
     ],
 )
 def test_refusals(content, message):

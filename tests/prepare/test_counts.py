@@ -137,7 +137,7 @@ def test_years_are_never_mixed(tmp_path):
     network = roads(*stretch(0, 1, ref="A1"))
     points = [(500, 0, n, A1 | {"year": y}) for y, n in ((2018, 900), (2019, -1), (2020, 600))]
     assert with_counts(tmp_path, network, *points, year=2020).network.aadt.tolist() == [600]
-    with pytest.raises(rw.InputError, match=r"2018, 2019, 2020\. Choose one with --year"):
+    with pytest.raises(rw.InputError, match=r"2018, 2019, 2020\. Choose one with `year`"):
         with_counts(tmp_path, network, *points)
     with pytest.raises(rw.InputError, match="no counts of 2017"):
         with_counts(tmp_path, network, *points, year=2017)
@@ -149,7 +149,7 @@ def test_years_are_never_mixed(tmp_path):
         ([(500, 0, 900, {"count_id": 7}), (510, 0, 800, {"count_id": 7})], "point: count_id 7"),
         ([(500, 0, 900, A1), (500, 0, 800, A1)], "point: line 3. If they are directions"),
         ([(500, 0, "many", A1)], "aadt is not a number in 1 row: line 2"),
-        ([(500, 0, 900, {"hdv_share": 12})], "--count-column hdv_share=hdv_share:percent"),
+        ([(500, 0, 900, {"hdv_share": 12})], 'count_columns={"hdv_share": "hdv_share:percent"}'),
         ([(500, 0, 900, {"hdv_aadt": 1000})], "hdv_aadt is more than aadt"),
         ([(500, 0, 900, {"aadt_car": 500})], "disagrees with the counts by class"),
         ([(500, 9000, 900, A1)], "None of the count points matches"),
@@ -219,5 +219,5 @@ def test_columns_by_direction_add_up(tmp_path):
 
 def test_a_year_under_another_name_draws_a_warning(tmp_path):
     points = (200, 0, 100, A1 | {"Jahr": 2019}), (1600, 0, 70, A1 | {"Jahr": 2020})
-    with pytest.warns(rw.RoadwearWarning, match="--count-column year=Jahr"):
+    with pytest.warns(rw.RoadwearWarning, match='count_columns={"year": "Jahr"}'):
         with_counts(tmp_path, roads(*stretch(0, 2, **A1)), *points, year=2019)

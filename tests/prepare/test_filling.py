@@ -113,7 +113,7 @@ def test_a_link_without_traffic_needs_nothing_else():
         ({"aadt": [9]}, {"defaults": {"hdv_share": 5}}, "from 0 to 1"),
         ({"aadt": [9]}, {"columns": {"maxspeed": "limit"}}, "unknown column 'limit'"),
         ({"aadt": [9]}, {"defaults": {"aadt_car": 5}}, "default for aadt instead"),
-        ({"aadt": [9]}, {"count_crs": 4326}, "Add --counts"),
+        ({"aadt": [9]}, {"count_crs": 4326}, "Add counts="),
         ({"aadt": [9]}, {"periods": {"day": "6-18", "night": "18-6"}}, "are for run"),
     ],
 )

@@ -77,8 +77,8 @@ def test_links_are_read_only_if_they_did_not_stream_by(town, tmp_path):
     streamed, unseen = (FolderWriter(tmp_path / name, True, town.link_names) for name in "ab")
     streamed.draft.mkdir(), unseen.draft.mkdir()
     streamed.links("parquet", town.link_tables(), "EPSG:4326", True)
-    streamed.finish(replace(town, read_links=refuse))
-    unseen.finish(town)
+    streamed.finish(replace(town._data, read_links=refuse))
+    unseen.finish(town._data)
     assert text_of(streamed.draft / "report.html") == text_of(unseen.draft / "report.html")
     assert "1 A 99" in text_of(unseen.draft / "report.html")
 

@@ -195,9 +195,9 @@ def test_running_again_replaces_this_result_and_no_other(tmp_path, monkeypatch):
 
 
 def test_a_result_without_a_folder_replaces_nothing():
-    with pytest.raises(rw.InputError, match=r"run NETWORK .*--output NEW_FOLDER") as caught:
+    with pytest.raises(rw.InputError, match=r'run\(NETWORK, .*output="NEW_FOLDER"') as caught:
         rw.run(streets(1), links="none", overwrite=True).hotspots()
-    assert "--overwrite" not in str(caught.value)
+    assert "overwrite" not in str(caught.value)
 
 
 def add_100(table):

@@ -143,7 +143,7 @@ def test_noise_that_hides_the_split_and_a_missing_pm1_are_named(tmp_path):
         ({"d_nox": -40}, {}, "0 of 24 hours used"),
         ({"time": "noon"}, {}, "is not a date"),
         ({}, {"nox_ldv": 0.35, "nox_hdv": 9}, "look like g/km"),
-        ({}, {"factors": "ch2004"}, "use --factors emep2023"),
+        ({}, {"factors": "ch2004"}, 'use factors="emep2023"'),
         ({}, {"nox_hdv": 0}, "greater than 0"),
     ],
 )

@@ -219,7 +219,7 @@ def test_metals_alone_cannot_pile_up_unremarked(tmp_path):
         return " ".join(str(each.message) for each in caught)
 
     # The town's brakes emit about 200 kg.
-    assert "roadwear prepare" in warned(50_000)
+    assert "roadwear.prepare_network" in warned(50_000)
     assert "prepare" not in warned(250) and "counts twice" not in warned(250)
 
 

@@ -60,10 +60,11 @@ def test_a_stored_number_is_never_a_thousand():
     assert read(pd.DataFrame({"a": [1.234], "b": ["0,5"]})).numbers("a") == [1.234]
 
 
-def test_text_is_read_as_in_a_file():
-    assert column(["1.234", "14"]).numbers("a").tolist() == [1.234, 14]
-    with pytest.raises(InputError, match="can be read in two ways"):
-        column(["1,234"]).numbers("a")
+def test_text_is_read_as_in_a_workbook():
+    assert column(["1.234", "1.5"]).numbers("a").tolist() == [1.234, 1.5]
+    for text in ("1.234", "1,234"):
+        with pytest.raises(InputError, match="can be read in two ways"):
+            read(pd.DataFrame({"a": [text], "stored": [0.5]})).numbers("a")
 
 
 @pytest.mark.parametrize("cell", [True, np.inf, [1, 2], 1j, pd.Timedelta(hours=1)])

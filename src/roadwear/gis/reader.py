@@ -5,8 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from roadwear.files.paths import InMemory, Input
-from roadwear.gis.objects import table_of
+from roadwear.files.paths import Input
 from roadwear.gis.source import Source
 from roadwear.tables.reading import Table, read_table
 
@@ -24,10 +23,7 @@ class Request:
 
     def table(self, path: Input) -> Table:
         """Read a table as text, whatever its columns hold."""
-        if isinstance(path, InMemory):
-            table = table_of(path, self.what)
-        else:
-            table = read_table(path, self.what, sheet=self.layer, optional=self.known)
+        table = read_table(path, self.what, sheet=self.layer, optional=self.known)
         for name in sorted(table.repeated.intersection(self.unique)):
             table.header(name)  # refuses it
         return replace(table, decimal=self.decimal_mark or table.decimal)

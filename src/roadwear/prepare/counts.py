@@ -14,7 +14,7 @@ from roadwear.files.paths import InMemory, Input, files_among
 from roadwear.geometry.crs import LONLAT, crs_of, to_lonlat
 from roadwear.gis import formats
 from roadwear.gis.features import shapes_of
-from roadwear.gis.objects import has_geometry, open_shapes, wrong_kind
+from roadwear.gis.objects import has_geometry, open_shapes
 from roadwear.gis.opening import open_file
 from roadwear.gis.reader import Request
 from roadwear.gis.source import GEOMETRY, Source
@@ -28,6 +28,7 @@ from roadwear.prepare.columns import find_columns, split_columns, text_of
 from roadwear.prepare.flows import TRAFFIC_FIELDS, doubtful_rows, keep_faults, read_flows
 from roadwear.prepare.stations import Shapes
 from roadwear.settings.network import NetworkSettings
+from roadwear.tables.frames import wrong_kind
 from roadwear.tables.reading import Table, unused_note
 from roadwear.text import counted, listing
 

@@ -192,6 +192,7 @@ class Run:
         """Return plain values, without the optional entries that this run lacks."""
         content = asdict(self)
         content["settings"] = content["settings"]["values"]
+        content["periods"] = {name: list(hours) for name, hours in self.periods.items()}
         absent = {each.name for each in fields(self) if each.default is None}
         return {key: each for key, each in content.items() if each is not None or key not in absent}
 

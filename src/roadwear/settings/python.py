@@ -19,9 +19,13 @@ Kinds = Callable[[], Iterable[type[Section]]]
 _FUNCTIONS = {"inspect": "inspect_network", "prepare": "prepare_network"} | {
     name: name for name in ("run", "inventory")
 }
-# A flag that is not part of a command in backticks, and the word after it.
-_FLAG = re.compile(
-    r"`[^`]*`|(?<![\w'\"/-])(--[a-z][a-z-]*[a-z])(?: (?!--)([\w+-]\S*?)(?=[.,;:)]*(?:\s|$)))?"
+_MENTION = re.compile(
+    r"""`[^`]*`                                       # a command, whose flags are its own
+    | (?<![\w'"/-]) (--[a-z][a-z-]*[a-z])            # a flag
+      (?: [ ] (?!--|[(`]) ('[^']*' | \S+?)           # the next word, which may be its value
+          ((?: [ ]or[ ] [a-z]+[\d-][\w-]*)*)         # other values, as in "or dk2010"
+          (?= [.,;:)]* (?:\s|$)) )?""",
+    re.VERBOSE,
 )
 
 
@@ -88,7 +92,7 @@ def in_python(text: str, *kinds: type[Section]) -> str:
     }
 
     def keyword(found: re.Match[str]) -> str:
-        flag, word = found.groups()
+        flag, word, others = found.groups("")
         if flag not in options:
             command = found[0].strip("`").removeprefix("roadwear ")
             return (
@@ -96,16 +100,17 @@ def in_python(text: str, *kinds: type[Section]) -> str:
                 if found[0] == f"`roadwear {command}`" and command in _FUNCTIONS
                 else found[0]
             )
-        option, after = options[flag], f" {word}" if word else ""
+        option, after = options[flag], found[0].removeprefix(flag)
         if option.is_a(bool):
             return f"{option.key}={flag == option.flag}{after}"
         if word and _is_value(option, word):
-            return f"{option.key}={_literal(option, [word])}"
+            values = [word.strip("'"), *others.split(" or ")[1:]]
+            return f"{option.key}={' or '.join(_literal(option, [each]) for each in values)}"
         return f"`{option.key}`{after}"
 
     before, again, command = text.partition(" again: roadwear run ")
     call = f" again: {_as_call(shlex.split(command), options)}" if again else ""
-    return _FLAG.sub(keyword, before) + call
+    return _MENTION.sub(keyword, before) + call
 
 
 def _is_value(option: Option, word: str) -> bool:

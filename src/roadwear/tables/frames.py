@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from roadwear.errors import InputError
 from roadwear.files.paths import InMemory
 from roadwear.tables.layout import Body, check_size, trimmed
+from roadwear.tables.notation import decimal_mark, evidence_in
 from roadwear.tables.numbers import TWO_WAY, one_way
 
 if TYPE_CHECKING:
@@ -26,12 +27,20 @@ def wrong_kind(given: InMemory, takes: str) -> InputError:
 
 def read_frame(
     given: InMemory, what: str, expected: Collection[str], pair: tuple[str, str] | None
-) -> tuple[list[str], Body]:
-    """Return the header, and the rows that are not empty. Their lines are positions, from 0."""
+) -> tuple[list[str], Body, str]:
+    """Return the header, the rows that are not empty, and the decimal mark of cells that are text.
+
+    The rows' lines are their positions, from 0.
+    """
     frame = _as_frame(given, what, pair)
     check_size(given, *frame.shape)
     header = [_normal(str(name)) for name in frame.columns]
     columns = [_text(column) for _, column in frame.items()]
+    # As in a workbook, cells stored as numbers have no notation, and say nothing of the others.
+    texts = [
+        text for text, kind in zip(columns, frame.dtypes, strict=True) if kind.kind not in "iuf"
+    ]
+    mark = decimal_mark(evidence_in(texts), tuple)
     for name, level in reversed(_index_columns(frame, "date" if "date" in expected else "time")):
         text = _text(level)
         if name not in header or not text.equals(columns[header.index(name)]):
@@ -41,7 +50,7 @@ def read_frame(
         filled |= pc.binary_length(column).to_numpy() > 0
     lines = np.flatnonzero(filled)
     columns = [column.take(lines) for column in columns]
-    return header, Body(columns, lines, np.full(len(lines), len(columns)))
+    return header, Body(columns, lines, np.full(len(lines), len(columns))), mark
 
 
 def _as_frame(given: InMemory, what: str, pair: tuple[str, str] | None) -> "pd.DataFrame":
@@ -104,7 +113,8 @@ def _number_text(values: np.ndarray, blank: np.ndarray) -> pa.Array:
     if values.dtype.kind != "f":
         return text
     # Arrow would write a long id as 1.2e+10.
-    is_whole = (values == np.trunc(values)) & (abs(values) < 2 / np.finfo(values.dtype).eps)
+    largest = 2**63 if values.dtype == np.float64 else 2 / np.finfo(values.dtype).eps
+    is_whole = (values == np.trunc(values)) & (abs(values) < largest)
     whole = pa.array(np.where(is_whole, values, 0).astype(np.int64), mask=blank).cast(pa.string())
     return pc.if_else(is_whole, whole, pc.replace_substring_regex(text, f"({TWO_WAY})", r"\10"))
 

@@ -194,7 +194,8 @@ def read_table(
     A dict or a Series may stand for the two columns of a `pair`. There may be no rows.
     """
     if isinstance(path, InMemory):
-        table = _table(path, *read_frame(path, what, expected, pair), ",", None)
+        header, body, decimal = read_frame(path, what, expected, pair)
+        table = _table(path, header, body, "", decimal)
     else:
         table = _of_file(require_file(path, what), what, [*expected, *optional], sheet)
     for column in expected:

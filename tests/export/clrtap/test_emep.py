@@ -200,8 +200,8 @@ def test_the_suggested_run_works(tmp_path, format):
 
 
 def test_ceip_needs_a_country_and_cells_within_the_grid(lone, tmp_path):
-    with pytest.raises(rw.InputError, match="Add --country"):
+    with pytest.raises(rw.InputError, match="Add country="):
         lone.export("ceip", tmp_path / "c.txt")
     beyond = rw.run(stub(-31, 39), grid="EPSG:4326:0.1", year=2021)
-    with pytest.raises(rw.InputError, match="--grid emep"):
+    with pytest.raises(rw.InputError, match='grid="emep"'):
         beyond.export("ceip", tmp_path / "c.txt", country="PT")

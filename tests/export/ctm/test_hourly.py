@@ -140,7 +140,7 @@ def test_a_profile_is_never_replaced(town, tmp_path):
 
 
 def test_links_that_are_missing_or_edited_are_refused(tmp_path):
-    with pytest.raises(rw.InputError, match="--links parquet"):
+    with pytest.raises(rw.InputError, match='links="parquet"'):
         rw.run(stub(), links="none").export("hourly", tmp_path / "h.nc", **DAY)
     for name, aadt in (("a", 100), ("b", 200)):
         rw.run(stub(aadt=aadt), output=tmp_path / name, report=False)

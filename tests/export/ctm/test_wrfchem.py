@@ -213,11 +213,11 @@ def test_mass_with_no_variable_is_reported(lone, tmp_path):
         ({"shape": (7, 8)}, "has 8 × 7 cells, not 8 × 6"),
         ({"CEN_LAT": 51.0}, "has CEN_LAT 51.0, not 50.0"),
         ({"variables": []}, "a variable for particles"),
-        ({"variables": MODAL + BULK}, "Add --emiss-opt"),
+        ({"variables": MODAL + BULK}, "Add `emiss_opt`"),
         ({"value": np.nan}, "has missing values"),
         ({"times": ["2024-07-01_06:30:00"]}, "on whole hours"),
         ({"times": ["2024-07-01_06:00:00"] * 2}, "more than one record for 2024-07-01T06:00Z"),
-        ({"times": ["2024-07-01_07:00:00"]}, "beyond --start or --end"),
+        ({"times": ["2024-07-01_07:00:00"]}, "beyond `start` or `end`"),
     ],
 )
 def test_files_that_do_not_fit_are_refused(lone, tmp_path, changes, message):
@@ -240,7 +240,7 @@ def test_the_users_own_files_are_never_replaced(lone, tmp_path):
     export(lone, "wrfchem", tmp_path / "added", add_to=own, timezone="UTC")
     for folder in ("own", "added"):
         before = (tmp_path / folder / name).read_bytes()
-        with pytest.raises(rw.InputError, match=r"your own emissions.*--add-to"):
+        with pytest.raises(rw.InputError, match=r"your own emissions.*add_to="):
             lone.export("wrfchem", tmp_path / folder, overwrite=True, **HOUR)
         later = HOUR | {"start": "2024-07-01T07", "end": "2024-07-01T08"}
         lone.export("wrfchem", tmp_path / folder, overwrite=True, **later)

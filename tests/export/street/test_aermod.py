@@ -203,8 +203,8 @@ def test_hours_within_a_domain(result, tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"timing": "emisfact", "timezone": "UTC"}, "run again: roadwear run"),
-        ({"start": "2023-01-01", "end": "2023-01-02"}, "--timezone"),
+        ({"timing": "emisfact", "timezone": "UTC"}, "run again: roadwear.run"),
+        ({"start": "2023-01-01", "end": "2023-01-02"}, "Add `timezone`"),
         ({"start": "2023-01-02", "end": "2023-01-01", "timezone": "UTC"}, "not after the start"),
         ({"start": "2023-01-01", "end": "2023-01-02", "timezone": "UTC", "name": 'a"b'}, "quotes"),
         ({"met_utc_offset_h": 0.1}, "met_utc_offset_h"),

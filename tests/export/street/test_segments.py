@@ -237,7 +237,7 @@ def test_results_that_give_no_sources(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No link emits PM10"):
         exported(local([(0, 0), (9, 0)], aadt=0), tmp_path)
     rw.run(links(KILOMETRE), grid=WORLD_GRID, links="none", output=tmp_path / "out")
-    with pytest.raises(InputError, match="--links none"):
+    with pytest.raises(InputError, match='links="none"'):
         exported(rw.open_result(tmp_path / "out"), tmp_path)
     monkeypatch.setattr(segments_sources, "MOST_SOURCES", 1)
     with pytest.raises(InputError, match="smaller --domain"):
