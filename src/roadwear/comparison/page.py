@@ -17,7 +17,7 @@ from roadwear.geometry.mercator import mercator_lines, middle_longitude
 from roadwear.hotspots.corridors import find_corridors, name_of, road_names, texts
 from roadwear.names import Name
 from roadwear.report.blocks import centre_of
-from roadwear.report.layers import Fact, MapContent, Roads
+from roadwear.report.layers import Fact, MapContent, MapRoads
 from roadwear.report.page import write_page
 from roadwear.report.result import LISTED_CORRIDORS
 from roadwear.report.tables import grid_words, network_title
@@ -92,7 +92,7 @@ def _by_vehicle(totals: Sequence[Change], lead: Name) -> dict[str, Shift]:
 
 def _roads(
     links: LinkChanges, lead: Name, names: Sequence[Name]
-) -> tuple[Roads, list[dict[str, Any]]]:
+) -> tuple[MapRoads, list[dict[str, Any]]]:
     per_km, has_length = links.change_per_km(lead), np.flatnonzero(links.length_km())
     top = has_length[np.argsort(-np.abs(per_km[has_length]), kind="stable")[:KEPT_LINKS]]
     rows = links.table(top)
@@ -104,7 +104,7 @@ def _roads(
         if f"{lead}_{when}" in rows.schema.names
     ]
     status = [text.replace("both", "") for text in texts(rows, "status")]
-    roads = Roads(
+    roads = MapRoads(
         lines,
         len(has_length),
         floats_of(rows["length_km"]),

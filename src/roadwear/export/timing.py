@@ -19,7 +19,7 @@ from roadwear.network.links import Links
 from roadwear.result.data import ResultData
 from roadwear.tables.reading import unused_note
 from roadwear.temporal.clock import by_year, hour_of, moment_of, stamp, year_hours, zone_of
-from roadwear.temporal.hourly import HOURS_OF_A_YEAR, Counts, shared_hours
+from roadwear.temporal.hourly import HOURS_OF_A_YEAR, HourlyCounts, shared_hours
 from roadwear.temporal.profiles import PROFILES, load_profiles
 from roadwear.temporal.rain import rain_factors
 from roadwear.temporal.schedule import Schedule
@@ -90,7 +90,7 @@ def open_timing(
     ):
         if getattr(settings, key) and not getattr(settings, needed):
             raise InputError(f"{flag_of(key)} has no effect without --{needed} FILE. Add that.")
-    counts, rain, notes = Counts(), {}, []
+    counts, rain, notes = HourlyCounts(), {}, []
     if settings.series:
         clock = Clock(settings.series_timezone or settings.timezone, "--series-timezone")
         counts, unused = read_counts(settings.series, settings.series_columns, clock)
@@ -144,7 +144,7 @@ def _read_as(clock: Clock) -> str:
     return f"whose times start each hour, in {clock.zone} unless they have an offset"
 
 
-def _series_notes(name: str, counts: Counts, clock: Clock) -> list[str]:
+def _series_notes(name: str, counts: HourlyCounts, clock: Clock) -> list[str]:
     notes = [f"Series: {name}, {_read_as(clock)}. Its counts give the shape, not the amount."]
     if any(len(each.values) < HOURS_OF_A_YEAR for each in counts.all_series):
         notes.append("As it is shorter than a year, the profiles give its share of the year.")

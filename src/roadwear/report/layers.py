@@ -40,7 +40,7 @@ class Fact(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Roads:
+class MapRoads:
     """The links to draw, in Mercator."""
 
     lines: Lines
@@ -64,7 +64,7 @@ class MapContent:
     cells: Cells
     weights: Mapping[Name, Floats]
     centre_lon: float
-    roads: Roads | None
+    roads: MapRoads | None
     is_change: bool = False
 
 
@@ -103,7 +103,7 @@ def map_payload(content: MapContent) -> tuple[dict[str, Any], list[str]]:
     return payload, notes
 
 
-def _road_layer(roads: Roads, is_change: bool) -> dict[str, Any]:
+def _road_layer(roads: MapRoads, is_change: bool) -> dict[str, Any]:
     lines = _thinned(roads.lines)
     last = np.flatnonzero(~lines.joined)
     xy = np.round(np.array([lines.x, lines.y]) * _UNITS_IN_A_METRE)

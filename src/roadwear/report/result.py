@@ -15,7 +15,7 @@ from roadwear.hotspots.corridors import road_names, texts
 from roadwear.hotspots.links import HotLinks, records
 from roadwear.hotspots.plausibility import unclassed_notes
 from roadwear.report.blocks import centre_of
-from roadwear.report.layers import Fact, MapContent, Roads
+from roadwear.report.layers import Fact, MapContent, MapRoads
 from roadwear.report.page import write_page
 from roadwear.report.settings import REPORT, ReportSettings
 from roadwear.report.tables import page_values
@@ -76,7 +76,7 @@ def _link_values(hot: HotLinks) -> dict[str, Any]:
     }
 
 
-def _roads(hot: HotLinks, content: MapContent) -> Roads:
+def _roads(hot: HotLinks, content: MapContent) -> MapRoads:
     rows, corridor = hot.rows, hot.corridors.of_link
     facts = [
         Fact("Traffic", floats_of(rows["aadt"]), "vehicles a day"),
@@ -87,7 +87,7 @@ def _roads(hot: HotLinks, content: MapContent) -> Roads:
     ]
     if "part" in rows.schema.names:
         facts.append(Fact("Part of the link", list(map(str, rows["part"].to_pylist()))))
-    return Roads(
+    return MapRoads(
         hot.lines,
         hot.ranking.count,
         floats_of(rows["length_km"]),

@@ -25,7 +25,7 @@ class StoredSettings:
     values: dict[str, Any]
     network: list[str]
     columns: dict[str, str]
-    defaults: dict[str, float | int | str]
+    defaults: dict[str, object]
     hdv_speed_cap_kmh: float | None
     pollutants: list[str]
     grid: str

@@ -38,7 +38,7 @@ class Hourly:
 
 
 @dataclass(frozen=True)
-class Counts:
+class HourlyCounts:
     """Measured traffic. A scope that is not in `flows` follows the profiles."""
 
     flows: dict[Scope, Hourly] = field(default_factory=dict)

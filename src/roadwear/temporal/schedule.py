@@ -16,7 +16,7 @@ from roadwear.temporal.clock import (
     quarters_of,
     year_hours,
 )
-from roadwear.temporal.hourly import HOURS_OF_A_YEAR, Counts, Hourly
+from roadwear.temporal.hourly import HOURS_OF_A_YEAR, Hourly, HourlyCounts
 from roadwear.temporal.profiles import HOLIDAY, Profiles
 from roadwear.temporal.scopes import narrowest
 from roadwear.temporal.seasons import STUDDED_SEASON, in_season
@@ -39,7 +39,7 @@ class Schedule:
     profiles: Profiles
     holidays: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     studded_season: str = STUDDED_SEASON
-    counts: Counts = field(default_factory=Counts)
+    counts: HourlyCounts = field(default_factory=HourlyCounts)
 
     def course(self, flow: Flow, year: int) -> Floats | None:
         """Return the flow in each quarter of a UTC year, or None if it has no hour to drive in.

@@ -10,7 +10,7 @@ from roadwear.errors import InputError, unknown
 from roadwear.files.paths import Input
 from roadwear.names import CLASSES, HEAVY
 from roadwear.tables.reading import Table, read_table
-from roadwear.temporal.hourly import HOURS_OF_A_YEAR, Counts, Hourly
+from roadwear.temporal.hourly import HOURS_OF_A_YEAR, Hourly, HourlyCounts
 from roadwear.temporal.scopes import road_classes_of, scope_text
 from roadwear.temporal.stamps import TIME_FIELDS, Clock, hourly_order
 from roadwear.text import listing
@@ -22,7 +22,9 @@ _FASTEST_KMH = 250
 _MOST_RAIN_MM = 500  # above any hour on record
 
 
-def read_counts(path: Input, columns: Mapping[str, str], clock: Clock) -> tuple[Counts, list[str]]:
+def read_counts(
+    path: Input, columns: Mapping[str, str], clock: Clock
+) -> tuple[HourlyCounts, list[str]]:
     """Return a series of counts, and the headers that it did not use."""
     table = read_table(path, "hourly series", list(columns.values()), optional=FIELDS)
     table, unused = _mapped(_with_rows(table), columns)
@@ -39,7 +41,7 @@ def read_counts(path: Input, columns: Mapping[str, str], clock: Clock) -> tuple[
     speeds = _speeds(table, flows)
     studded = _amounts(table, "studded") if "studded" in table else None
 
-    counts, roads = Counts(), np.array(road_classes_of(table))
+    counts, roads = HourlyCounts(), np.array(road_classes_of(table))
     for road in dict.fromkeys(roads.tolist()):
         rows = np.flatnonzero(roads == road)
         first, order = hourly_order(table, rows, clock, scope_text((road, "")))

@@ -8,7 +8,7 @@ from roadwear.export.receipt import Receipt
 from roadwear.export.street.settings import StreetSettings
 from roadwear.export.street.sources import (
     TABLE,
-    Sources,
+    LineSources,
     assumed,
     counted_twice,
     line_sources,
@@ -110,7 +110,7 @@ def write(result: ResultData, settings: GralSettings) -> Receipt:
 
 
 def _emitted(
-    result: ResultData, sources: Sources, timing: Timing | None
+    result: ResultData, sources: LineSources, timing: Timing | None
 ) -> tuple[Floats, int, str]:
     """Return each source's kg, the number of hours that they are for, and words for those."""
     if timing is None:

@@ -34,7 +34,7 @@ MOST_SOURCES = 1_000_000
 
 
 @dataclass(frozen=True)
-class Sources:
+class LineSources:
     """Segments that emit one pollutant. `segments.link` counts through the links of `batches`."""
 
     name: Name
@@ -69,7 +69,7 @@ def assumed(item: str) -> float:
 
 def line_sources(
     result: ResultData, settings: StreetSettings, longest_in_widths: float = np.inf
-) -> Sources:
+) -> LineSources:
     """Turn the links that emit inside the domain into segments."""
     name = _one_name(result, settings)
     crs = model_crs(result, settings)
@@ -122,10 +122,12 @@ def line_sources(
     ]
     kg, width_m, heavy = (values[segments.link] for values in (kg, width_m, heavy))
     kg = kg * segments.share
-    return Sources(name, crs, segments, batches, kg, width_m, heavy, outside_kg, notes, warnings)
+    return LineSources(
+        name, crs, segments, batches, kg, width_m, heavy, outside_kg, notes, warnings
+    )
 
 
-def split_sources(sources: Sources, timing: Timing) -> Split:
+def split_sources(sources: LineSources, timing: Timing) -> Split:
     """Return each source's emissions by stream, and have `timing` tally them."""
     link, share = sources.segments.link, sources.segments.share
     ends = np.cumsum([len(links) for links in sources.batches])
@@ -137,7 +139,7 @@ def split_sources(sources: Sources, timing: Timing) -> Split:
     return Split(group, amounts * share, as_run * share)
 
 
-def write_table(path: Path, sources: Sources) -> None:
+def write_table(path: Path, sources: LineSources) -> None:
     """Write which link each source belongs to, with its geometry for a GIS."""
     segments = sources.segments
     columns = {"source_id": sources.ids.to_pylist()}
@@ -156,7 +158,7 @@ def write_table(path: Path, sources: Sources) -> None:
 
 
 def sources_receipt(
-    result: ResultData, output: Path, sources: Sources, written_kg: float, timing: Timing | None
+    result: ResultData, output: Path, sources: LineSources, written_kg: float, timing: Timing | None
 ) -> Receipt:
     """Return the receipt for sources that emit `written_kg` in a timing's hours, or in a year."""
     name, weights = str(sources.name), result.model.weights(sources.name)

@@ -43,7 +43,7 @@ _UNWRITTEN = 1e30  # NetCDF fills what was never written with 9.97e36
 _LONGEST_RECORD_H = 31 * 24
 
 
-class Plan(NamedTuple):
+class Additions(NamedTuple):
     """The hours of each record of each file, and the variables that will take the wear."""
 
     records: dict[Path, list[range]]
@@ -51,7 +51,9 @@ class Plan(NamedTuple):
     present: frozenset[str]
 
 
-def plan_adding(result: ResultData, settings: WrfChemSettings, domain: Mapping[str, Any]) -> Plan:
+def plan_adding(
+    result: ResultData, settings: WrfChemSettings, domain: Mapping[str, Any]
+) -> Additions:
     """Check all of the user's files before any is copied."""
     starts, present = {}, None
     for path in _files(settings.add_to, domain_number(domain)):
@@ -68,7 +70,7 @@ def plan_adding(result: ResultData, settings: WrfChemSettings, domain: Mapping[s
     assert present is not None
     step = _step_h(starts, settings)
     records = {path: [range(hour, hour + step) for hour in hours] for path, hours in starts.items()}
-    return Plan(records, _layout(next(iter(starts)), present, settings.emiss_opt), present)
+    return Additions(records, _layout(next(iter(starts)), present, settings.emiss_opt), present)
 
 
 def add_wear(

@@ -20,7 +20,7 @@ from roadwear.export.street.aermod.settings import AermodSettings
 from roadwear.export.street.segments import DECIMALS
 from roadwear.export.street.sources import (
     TABLE,
-    Sources,
+    LineSources,
     assumed,
     counted_twice,
     line_sources,
@@ -82,13 +82,13 @@ def _check_hourly_name(name: str) -> None:
         )
 
 
-def _kg_per_rate(sources: Sources, settings: AermodSettings) -> Floats:
+def _kg_per_rate(sources: LineSources, settings: AermodSettings) -> Floats:
     """Return what each source emits in an hour at 1 g/s per m, or per m²."""
     across_m = 1.0 if settings.source_type == "rlinext" else sources.width_m
     return sources.segments.length_m * across_m * 3600 / 1000
 
 
-def _release_m(sources: Sources, settings: AermodSettings) -> tuple[Floats, Floats]:
+def _release_m(sources: LineSources, settings: AermodSettings) -> tuple[Floats, Floats]:
     """Return each source's release height and initial sigma-z."""
     light_m, heavy_m = assumed("light_vehicle_height"), assumed("heavy_vehicle_height")
     # Traffic stirs its emissions through a wake that is higher than the vehicles.
@@ -104,7 +104,7 @@ def _release_m(sources: Sources, settings: AermodSettings) -> tuple[Floats, Floa
 
 
 def _write_sources(
-    path: Path, result: ResultData, settings: AermodSettings, sources: Sources
+    path: Path, result: ResultData, settings: AermodSettings, sources: LineSources
 ) -> tuple[Floats, float]:
     """Write LOCATION and SRCPARAM. Return the rates as written, and their kg in the run's year."""
     kg_per_rate = _kg_per_rate(sources, settings) * result.run.days * 24
@@ -133,7 +133,7 @@ def _write_hours(
     draft: Path,
     is_houremis: bool,
     settings: AermodSettings,
-    sources: Sources,
+    sources: LineSources,
     rate: Floats,
     timing: Timing,
     clock: MetClock,
@@ -183,12 +183,12 @@ def _quoted(path: Path) -> str:
     return f'"{path.name}"' if " " in path.name else path.name
 
 
-def _id_range(sources: Sources) -> str:
+def _id_range(sources: LineSources) -> str:
     ids = sources.ids
     return "-".join(dict.fromkeys([ids[0].as_py(), ids[-1].as_py()]))
 
 
-def _release_note(sources: Sources, settings: AermodSettings) -> str:
+def _release_note(sources: LineSources, settings: AermodSettings) -> str:
     def told(values: Floats, given: float | None) -> str:
         span = " to ".join(dict.fromkeys(f"{value:g}" for value in (values.min(), values.max())))
         return f"{span} m{', assumed from the heavy share' if given is None else ''}"
@@ -200,7 +200,7 @@ def _release_note(sources: Sources, settings: AermodSettings) -> str:
     )
 
 
-def _attaching(sources: Sources, settings: AermodSettings) -> list[str]:
+def _attaching(sources: LineSources, settings: AermodSettings) -> list[str]:
     needs = {
         "rline": ["RLINE needs no flag in AERMOD 24142; older versions need BETA in MODELOPT."],
         "rlinext": ["RLINEXT needs ALPHA in MODELOPT."],
