@@ -92,7 +92,8 @@ def test_counts_and_measurements_as_frames():
     hours = hours.eval(
         "d_nox = (300 * ldv + 3000 * hdv) / 9000\nd_pm10 = (30 * ldv + 200 * hdv) / 9000"
     )
-    found = rw.verify(hours, nox_ldv=300, nox_hdv=3000).set_index("vehicle").mg_per_km
+    found = rw.verify(hours, nox_ldv=300, nox_hdv=3000).query("size == 'PM10'")
+    found = found.set_index("vehicle").mg_per_km
     assert (found["ldv"], found["hdv"]) == pytest.approx((30, 200))
 
 

@@ -22,7 +22,8 @@ from roadwear.comparison.method_changes import method_remarks
 from roadwear.comparison.page import write_comparison_page
 from roadwear.comparison.settings import CompareSettings
 from roadwear.errors import InputError, issue_warnings
-from roadwear.files.outputs import check_folder, is_one_of, is_someone_elses, new_folder
+from roadwear.files.checks import check_folder, is_someone_elses
+from roadwear.files.outputs import is_one_of, new_folder
 from roadwear.files.paths import StrPath, user_path
 from roadwear.gis.styles import add_style, change_scale
 from roadwear.gis.writing import write_geopackage

@@ -69,7 +69,7 @@ def write_format(
     result: "ResultData", format: str, config: StrPath | None, options: Mapping[str, object]
 ) -> "Receipt":
     """Write a result in one of the `FORMATS`. Options beat the `[export]` table of a config."""
-    from roadwear.files.outputs import check_output
+    from roadwear.files.checks import check_output
     from roadwear.settings.loading import merged, read_config, validated
 
     if format not in FORMATS:

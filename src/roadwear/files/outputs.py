@@ -1,13 +1,11 @@
-"""Outputs that appear whole or not at all, and never in place of an input."""
+"""Outputs that appear whole or not at all."""
 
 import errno
 import glob
 import os
 import secrets
 import shutil
-import stat
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -15,112 +13,22 @@ from pathlib import Path
 
 from roadwear.errors import InputError
 from roadwear.files.access import copy_access
-from roadwear.files.paths import StrPath
+from roadwear.files.checks import (
+    DRAFTS,
+    as_unwritable,
+    check_file,
+    check_folder,
+    check_owner,
+    check_replacing,
+    entries_of,
+)
+from roadwear.files.paths import StrPath, beside
 from roadwear.files.swapping import swap
 
 # What SQLite, GDAL and QGIS leave beside a file that they open. Beside a new file of that name,
 # these would bring back the old one's pages, statistics or overviews.
 SIDE_SUFFIXES = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr")
 _PATIENCE_S = 5  # for another run, which holds a folder only while it moves files
-_DRAFTS = f".*.{'[0-9a-f]' * 8}.partial"
-
-
-def require_file(path: StrPath, what: str) -> Path:
-    """Return the path of an input, which must be a file with something in it."""
-    path = Path(path)
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Name the file of the {what}.")
-    if not path.is_file():
-        raise InputError(f"{path}: no such file. Check the path of the {what}.")
-    if path.stat().st_size == 0:
-        raise InputError(f"{path}: the file is empty. Save or download the {what} again.")
-    return path
-
-
-def check_output(path: Path, overwrite: bool, inputs: Iterable[StrPath] = ()) -> None:
-    """Refuse an output that cannot be written, or would replace what it must not."""
-    with _as_unwritable(path):
-        _check_replacing(path, overwrite, inputs)
-    target = path.resolve()
-    if target.is_file():
-        _check_owner(target)
-    folder = target if target.is_dir() else next(filter(Path.exists, target.parents))
-    if not folder.is_dir():
-        raise InputError(f"{path}: {folder} is a file, not a folder. Choose another output.")
-    if target.is_file() and os.path.ismount(target):
-        raise InputError(f"{path} is a mounted file, which cannot be replaced. Mount its folder.")
-    with _as_unwritable(path), tempfile.TemporaryFile(dir=folder):
-        pass
-
-
-def check_file(path: Path, overwrite: bool, inputs: Iterable[StrPath] = ()) -> None:
-    """Make the checks of `new_file`, for a command whose work comes before its writing."""
-    if os.path.isdir(path):  # noqa: PTH112 - Path raises in a closed folder
-        raise InputError(f"{path} is a folder. Give the name of a file to write.")
-    check_output(path, overwrite, inputs)
-
-
-def check_folder(path: Path, overwrite: bool) -> None:
-    """Make the checks of `new_folder`, for a command whose work comes before its writing."""
-    if os.path.isfile(path):  # noqa: PTH113
-        raise InputError(f"{path} is a file. Give the name of a folder to write.")
-    check_output(path, overwrite)
-    if Path.cwd().is_relative_to(path.resolve()):
-        raise InputError(f"{path} holds the working folder. Name a new folder to write.")
-
-
-def _check_replacing(path: Path, overwrite: bool, inputs: Iterable[StrPath] = ()) -> None:
-    if not path.exists():
-        return
-    for item in map(Path, inputs):
-        if item.exists() and (path.samefile(item) or path.resolve() in item.resolve().parents):
-            raise InputError(f"{path} would replace the input {item}. Choose another output.")
-    if not overwrite and (not path.is_dir() or entries_of(path)):
-        raise InputError(f"{path} exists. Choose another output, or add --overwrite.")
-
-
-def _check_owner(old: Path) -> None:
-    """In a sticky folder, as shared ones often are, only owners may replace a file."""
-    folder = old.parent.stat()
-    if folder.st_mode & stat.S_ISVTX and os.geteuid() not in (0, folder.st_uid, old.lstat().st_uid):
-        raise InputError(f"{old} cannot be written: it is another user's. Choose another output.")
-
-
-def entries_of(folder: Path) -> list[Path]:
-    """Return what a folder holds, if there is one, apart from drafts and a disk's lost+found."""
-    entries = sorted(folder.iterdir()) if folder.is_dir() else []
-    return [each for each in entries if each.name != "lost+found" and not each.match(_DRAFTS)]
-
-
-def is_someone_elses(folder: Path, has_record: bool) -> bool:
-    """Say whether a folder holds files, and is neither our output nor one that a kill cut short."""
-    with _as_unwritable(folder):
-        was_cut_short = any(folder.glob(f"{_DRAFTS}/*.previous"))
-        return bool(entries_of(folder)) and not has_record and not was_cut_short
-
-
-def require_suffix(path: StrPath, suffixes: Sequence[str], reason: str) -> None:
-    """Refuse the name of an output that promises another format."""
-    if Path(path).suffix.lower() not in suffixes:
-        raise InputError(f"{path}: {reason}. End the name in {' or '.join(suffixes)}.")
-
-
-def beside(path: Path, suffix: str) -> Path:
-    """Return the path of a side file.
-
-    >>> beside(Path("line.dat"), ".sources.csv").name
-    'line.dat.sources.csv'
-    """
-    return path.with_name(path.name + suffix)
-
-
-def table_beside(path: Path, name: str) -> Path:
-    """Return the path of a table that goes with an output.
-
-    >>> table_beside(Path("roads.gpkg"), "matches").name
-    'roads-matches.csv'
-    """
-    return path.with_name(f"{path.stem}-{name}.csv")
 
 
 def is_one_of(path: Path, names: Collection[str]) -> bool:
@@ -144,7 +52,7 @@ def new_file(
         yield draft
         for suffix in ("", *sides):
             _finish(beside(draft, suffix), beside(path, suffix))
-        _check_replacing(path, overwrite)
+        check_replacing(path, overwrite)
         target = path.resolve()
         for suffix in SIDE_SUFFIXES if target.exists() else ():
             beside(target, suffix).unlink(missing_ok=True)
@@ -172,8 +80,8 @@ def new_folder(
     path, inputs = Path(path), list(inputs)
     check_folder(path, overwrite)
     for entry in filter(ours, entries_of(path)):
-        _check_replacing(entry, True, inputs)
-        _check_owner(entry)
+        check_replacing(entry, True, inputs)
+        check_owner(entry)
     target = path.resolve()
     with _workspace(path) as draft:
         draft.mkdir()
@@ -187,7 +95,7 @@ def new_folder(
                 draft.rename(target)
                 return
         with _claimed(target, _PATIENCE_S):
-            _check_replacing(path, overwrite)
+            check_replacing(path, overwrite)
             entries = entries_of(target)
             old = {each for each in entries if ours(each) or (draft / each.name).exists()}
             swap(draft, target, old, set(entries) - old, record)
@@ -197,7 +105,7 @@ def new_folder(
 def _workspace(path: Path) -> Iterator[Path]:
     """Yield a draft path of the same name, in a hidden folder on the same file system."""
     target = path.resolve()
-    with _as_unwritable(path):
+    with as_unwritable(path):
         workspace = _make_workspace(target)
     try:
         with _claimed(workspace):
@@ -236,16 +144,6 @@ def _make_workspace(target: Path) -> Path:
     return inside
 
 
-@contextmanager
-def _as_unwritable(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be written: {error.strerror}. Choose another output."
-        ) from None
-
-
 def _is_failed_write(error: Exception) -> bool:
     """Say whether the disk may be the cause. NetCDF, HDF5 and GDAL give no error number."""
     if isinstance(error, OSError):
@@ -279,8 +177,8 @@ def _claimed(folder: Path, patience_s: float = 0) -> Iterator[bool]:
 
 def _remove_abandoned(target: Path, own: Path) -> None:
     """Remove the drafts that killed processes left for the same output."""
-    beside_it = target.parent.glob(f".{glob.escape(target.name)}{_DRAFTS.removeprefix('.*')}")
-    for other in (*beside_it, *target.glob(_DRAFTS)):
+    beside_it = target.parent.glob(f".{glob.escape(target.name)}{DRAFTS.removeprefix('.*')}")
+    for other in (*beside_it, *target.glob(DRAFTS)):
         with suppress(OSError), _claimed(other) as is_free:
             # An empty one may be about to be claimed. Moving comes first, so that a process
             # whose lock we cannot see fails outright and does not publish half a draft.

@@ -87,3 +87,33 @@ def _links_folder() -> str:
     folder = tempfile.mkdtemp(prefix="roadwear-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)  # which follows no link
     return folder
+
+
+def require_file(path: StrPath, what: str) -> Path:
+    """Return the path of an input, which must be a file with something in it."""
+    path = Path(path)
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name the file of the {what}.")
+    if not path.is_file():
+        raise InputError(f"{path}: no such file. Check the path of the {what}.")
+    if path.stat().st_size == 0:
+        raise InputError(f"{path}: the file is empty. Save or download the {what} again.")
+    return path
+
+
+def beside(path: Path, suffix: str) -> Path:
+    """Return the path of a side file.
+
+    >>> beside(Path("line.dat"), ".sources.csv").name
+    'line.dat.sources.csv'
+    """
+    return path.with_name(path.name + suffix)
+
+
+def table_beside(path: Path, name: str) -> Path:
+    """Return the path of a table that goes with an output.
+
+    >>> table_beside(Path("roads.gpkg"), "matches").name
+    'roads-matches.csv'
+    """
+    return path.with_name(f"{path.stem}-{name}.csv")

@@ -5,7 +5,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from roadwear.errors import InputError
-from roadwear.files.outputs import require_file
+from roadwear.files.paths import require_file
 from roadwear.gis.formats import format_of, is_table
 from roadwear.gis.parquet import open_parquet
 from roadwear.gis.source import PARQUET_SUFFIXES, Source

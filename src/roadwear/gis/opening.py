@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from roadwear.errors import InputError
-from roadwear.files.outputs import require_file
+from roadwear.files.paths import require_file
 from roadwear.geometry.crs import crs_label, crs_of, same_crs
 from roadwear.gis.formats import reader_of
 from roadwear.gis.reader import Layer, Request

@@ -11,8 +11,7 @@ from typing import Any, Self
 import numpy as np
 
 from roadwear.errors import InputError, unknown
-from roadwear.files.outputs import require_file
-from roadwear.files.paths import InMemory, StrPath, library_path, user_path
+from roadwear.files.paths import InMemory, StrPath, library_path, require_file, user_path
 from roadwear.geometry.crs import crs_label
 from roadwear.gridding.grid import EVERYWHERE, RegularGrid, Window
 from roadwear.gridding.griddesc import read_griddesc

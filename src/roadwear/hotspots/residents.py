@@ -11,8 +11,7 @@ from pyproj import Proj
 
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
-from roadwear.files.outputs import require_file
-from roadwear.files.paths import InMemory, Input, library_path
+from roadwear.files.paths import InMemory, Input, library_path, require_file
 from roadwear.geometry.crs import crs_of, from_lonlat, metres_per_unit, near_longitude, to_lonlat
 from roadwear.geometry.lengths import STEP_M
 from roadwear.tables.frames import wrong_kind

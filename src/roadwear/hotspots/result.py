@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from roadwear.errors import issue_warnings
-from roadwear.files.outputs import check_file, new_file, require_suffix, table_beside
-from roadwear.files.paths import StrPath, user_path
+from roadwear.files.checks import check_file, require_suffix
+from roadwear.files.outputs import new_file
+from roadwear.files.paths import StrPath, table_beside, user_path
 from roadwear.gis.styles import add_style, amount_scale
 from roadwear.gis.writing import write_geopackage
 from roadwear.hotspots.settings import HotspotSettings

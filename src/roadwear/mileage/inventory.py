@@ -18,8 +18,7 @@ from roadwear.emissions.pollutants import asks_for_number, select_names
 from roadwear.emissions.totals import Total, totals_table
 from roadwear.errors import InputError, issue_warnings
 from roadwear.export.clrtap.nfr_table import HEADER, left_out_note, nfr_rows
-from roadwear.files.outputs import table_beside
-from roadwear.files.paths import StrPath, files_among
+from roadwear.files.paths import StrPath, files_among, table_beside
 from roadwear.fleets.files import load_fleet
 from roadwear.method.choosing import method_files, resolve_factors, uncertainty_of
 from roadwear.mileage.activity import Activity, doubts, read_activity

@@ -10,7 +10,7 @@ from roadwear.emissions.assumptions import assumptions
 from roadwear.engine.batch import Sums
 from roadwear.engine.ledger import balance, output_grid
 from roadwear.engine.sweep import Sweep
-from roadwear.files.outputs import entries_of
+from roadwear.files.checks import entries_of
 from roadwear.files.paths import checksum
 from roadwear.gridding.grid import check_values
 from roadwear.method.choosing import uncertainty_of

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from roadwear.files.outputs import check_file, new_file
+from roadwear.files.checks import check_file
+from roadwear.files.outputs import new_file
 from roadwear.files.paths import StrPath, files_among, user_path
 from roadwear.gis.formats import companions
 from roadwear.inspection.network import inspect

@@ -8,8 +8,7 @@ import geopandas as gpd
 import shapely
 
 from roadwear.errors import InputError, missing_extra
-from roadwear.files.outputs import require_file
-from roadwear.files.paths import library_path
+from roadwear.files.paths import library_path, require_file
 from roadwear.geometry.crs import LONLAT
 from roadwear.prepare.tags import TAGS, drivable_classes
 from roadwear.text import counted

@@ -8,7 +8,9 @@ import geopandas as gpd
 import pandas as pd
 import pyarrow as pa
 
-from roadwear.files.outputs import check_file, new_file, require_suffix, table_beside
+from roadwear.files.checks import check_file, require_suffix
+from roadwear.files.outputs import new_file
+from roadwear.files.paths import table_beside
 from roadwear.geometry.crs import crs_of
 from roadwear.gis.source import BATCH_LINKS
 from roadwear.gis.writing import write_geopackage, write_geoparquet

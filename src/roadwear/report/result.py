@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from roadwear.files.outputs import new_file, require_suffix
+from roadwear.files.checks import require_suffix
+from roadwear.files.outputs import new_file
 from roadwear.files.paths import StrPath, user_path
 from roadwear.geometry.mercator import middle_longitude
 from roadwear.hotspots.corridors import road_names, texts

@@ -14,7 +14,7 @@ from roadwear.emissions.emit import emit
 from roadwear.emissions.link_fields import NUMERIC_LABELS, TEXT_CONDITIONS
 from roadwear.emissions.traffic import CONDITIONS
 from roadwear.errors import InputError
-from roadwear.files.outputs import beside
+from roadwear.files.paths import beside
 from roadwear.geometry.crs import crs_of
 from roadwear.geometry.lengths import EQUATORIAL_RADIUS_M, link_lengths_m
 from roadwear.geometry.lines import decode

@@ -18,8 +18,9 @@ from roadwear.arrays import Floats
 from roadwear.emissions.model import Model
 from roadwear.emissions.totals import Total
 from roadwear.errors import InputError
-from roadwear.files.outputs import beside, is_one_of, is_someone_elses, new_folder
-from roadwear.files.paths import StrPath, library_path, user_path
+from roadwear.files.checks import is_someone_elses
+from roadwear.files.outputs import is_one_of, new_folder
+from roadwear.files.paths import StrPath, beside, library_path, user_path
 from roadwear.gis.writing import read_vectors
 from roadwear.gridding.cells import Cells
 from roadwear.gridding.grid import RegularGrid, cell_keys, columns_and_rows

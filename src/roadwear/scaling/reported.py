@@ -11,8 +11,7 @@ import numpy as np
 from roadwear.arrays import Bools, Floats
 from roadwear.emissions.totals import known_sum
 from roadwear.errors import InputError
-from roadwear.files.outputs import require_file
-from roadwear.files.paths import InMemory, Input, StrPath
+from roadwear.files.paths import InMemory, Input, StrPath, require_file
 from roadwear.names import (
     ANY_TIER_SOURCES,
     JOINT_SOURCE,

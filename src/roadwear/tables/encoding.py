@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from roadwear.errors import InputError
-from roadwear.files.outputs import require_file
+from roadwear.files.paths import require_file
 
 MOST_TEXT_BYTES = 1_000_000_000
 _CONTROL_CODES = re.compile("[\x01-\x08\x0e-\x19]")

@@ -5,7 +5,8 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 
 from roadwear.errors import InputError
-from roadwear.files.outputs import check_file, new_file
+from roadwear.files.checks import check_file
+from roadwear.files.outputs import new_file
 from roadwear.files.paths import StrPath
 
 _OTHER_FORMATS = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".json", ".nc", ".gpkg", ".tsv")

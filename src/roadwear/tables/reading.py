@@ -11,8 +11,7 @@ import pyarrow as pa
 
 from roadwear.arrays import Bools, Floats, Ints
 from roadwear.errors import InputError
-from roadwear.files.outputs import require_file
-from roadwear.files.paths import InMemory, Input, StrPath
+from roadwear.files.paths import InMemory, Input, StrPath, require_file
 from roadwear.names import plain
 from roadwear.tables.arrow import text_array
 from roadwear.tables.delimited import read_delimited

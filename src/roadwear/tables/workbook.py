@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from roadwear.errors import InputError, SeveralLayersError, unknown
-from roadwear.files.outputs import require_file
+from roadwear.files.paths import require_file
 from roadwear.tables.arrow import text_array
 from roadwear.tables.layout import TOP_ROWS, Body, Row, check_size, find_header, read_body
 from roadwear.tables.notation import decimal_mark, evidence_in

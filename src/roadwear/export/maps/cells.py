@@ -9,7 +9,8 @@ import shapely
 from roadwear.export.maps.occupied import occupied_cells
 from roadwear.export.receipt import Receipt, annual_receipt
 from roadwear.export.settings import NamesSettings
-from roadwear.files.outputs import new_file, require_suffix
+from roadwear.files.checks import require_suffix
+from roadwear.files.outputs import new_file
 from roadwear.gis.styles import add_style, amount_scale
 from roadwear.gis.writing import write_geopackage
 from roadwear.gridding.areas import cell_areas_m2

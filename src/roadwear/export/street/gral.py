@@ -25,7 +25,8 @@ from roadwear.export.street.text import (
     write_rows,
 )
 from roadwear.export.timing import Timing, open_timing
-from roadwear.files.outputs import beside, new_file
+from roadwear.files.outputs import new_file
+from roadwear.files.paths import beside
 from roadwear.geometry.crs import crs_label
 from roadwear.result.data import ResultData
 from roadwear.settings.declaring import option

@@ -16,7 +16,7 @@ from roadwear.export.street.crs import check_distortion, model_crs
 from roadwear.export.street.segments import DECIMALS, Segments, as_written, divided, straighten
 from roadwear.export.street.settings import StreetSettings
 from roadwear.export.timing import Timing
-from roadwear.files.outputs import beside
+from roadwear.files.paths import beside
 from roadwear.geometry.crs import crs_label, from_lonlat
 from roadwear.gridding.cells import combine
 from roadwear.names import GROUPS, SPECIES, Name

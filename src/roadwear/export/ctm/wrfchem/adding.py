@@ -27,8 +27,7 @@ from roadwear.export.ctm.wrfchem.layout import (
 )
 from roadwear.export.ctm.wrfchem.settings import WrfChemSettings
 from roadwear.export.gridded import Gridded
-from roadwear.files.outputs import require_file
-from roadwear.files.paths import library_path
+from roadwear.files.paths import library_path, require_file
 from roadwear.geometry.crs import from_lonlat, near_longitude
 from roadwear.gridding.grid import RegularGrid
 from roadwear.result.data import ResultData

@@ -30,7 +30,8 @@ from roadwear.export.receipt import Receipt
 from roadwear.export.size import announce_size
 from roadwear.export.species import COARSE, CUT_SPECIES, FINE, size_notes, sizes_of
 from roadwear.export.timing import Timing, open_timing, span_of
-from roadwear.files.outputs import check_file, new_folder
+from roadwear.files.checks import check_file
+from roadwear.files.outputs import new_folder
 from roadwear.files.paths import library_path
 from roadwear.geometry.crs import to_lonlat
 from roadwear.result.data import ResultData
