@@ -48,6 +48,7 @@ def test_flags_in_the_docs_exist(page):
     commands = [main, *(main.get_command(context, name) for name in main.list_commands(context))]
     options = [option for command in commands for option in command.get_params(context)]
     flags = {flag for option in options for flag in option.opts + option.secondary_opts}
+    flags.add("--shortest-m")  # the example of how to add one
     assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", page.read_text("utf-8"))) <= flags
 
 
