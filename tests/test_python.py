@@ -145,14 +145,16 @@ def test_a_warning_points_at_the_callers_line(tmp_path):
     assert warning.filename == __file__ and "no use for `source_group`" in str(warning.message)
 
 
-def test_the_call_to_run_again_can_be_pasted(tmp_path):
+@pytest.mark.parametrize("use", [rw.Result.hotspots, lambda result: rw.compare(result, result)])
+def test_the_call_to_run_again_can_be_pasted(tmp_path, use):
     roads = tmp_path / "it's here.gpkg"
     streets(1, aadt=None, flow=10).to_file(roads)
     options = {"columns": {"aadt": "flow:10"}, "year": 2024, "extent": (10, 50, 11, 51)}
-    result = rw.run(roads, links="none", report=False, output=tmp_path / "out", **options)
+    result = rw.run(roads, report=False, output=tmp_path / "out", **options)
+    (result.folder / "links.gpkg").unlink()
     with pytest.raises(rw.InputError) as caught:
-        result.hotspots()
-    again = eval(str(caught.value).partition("Run again: ")[2], {"roadwear": rw})
+        use(result)
+    again = eval(str(caught.value).partition(" again: ")[2], {"roadwear": rw})
     assert again.links.aadt.tolist() == [100] and again.folder == result.folder
     assert again.totals.equals(result.totals) and again.grid.PM10.shape == (10, 10)
 

@@ -16,8 +16,11 @@ from roadwear.settings.declaring import Option, Section, options_of
 P = ParamSpec("P")
 R = TypeVar("R")
 Kinds = Callable[[], Iterable[type[Section]]]
-_FUNCTIONS = {"inspect": "inspect_network", "prepare": "prepare_network"} | {
-    name: name for name in ("run", "inventory")
+_FUNCTIONS = {
+    "`roadwear inspect`": "`roadwear.inspect_network`",
+    "`roadwear inventory`": "`roadwear.inventory`",
+    "`roadwear prepare`": "`roadwear.prepare_network`",
+    "`roadwear run`": "`roadwear.run`",
 }
 _MENTION = re.compile(
     r"""`[^`]*`                                       # a command, whose flags are its own
@@ -60,7 +63,7 @@ def speaks_python(kinds: Kinds) -> Callable[[Callable[P, R]], Callable[P, R]]:
     """
 
     def translate(text: str) -> str:
-        return in_python(text, *kinds()) if "--" in text or "`roadwear" in text else text
+        return in_python(text, *kinds()) if "--" in text else in_python(text)
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
         @functools.wraps(function)
@@ -86,7 +89,8 @@ def in_python(text: str, *kinds: type[Section]) -> str:
     >>> print(in_python("Add --column aadt=COLUMN and --skip-invalid, or --crs.", NetworkSettings))
     Add columns={"aadt": "COLUMN"} and skip_invalid=True, or `crs`.
     """
-    options = {each.flag: each for kind in reversed(kinds) for each in options_of(kind)}
+    named = reversed(kinds) if "--" in text else ()
+    options = {each.flag: each for kind in named for each in options_of(kind)}
     options |= {
         f"--no-{flag[2:]}": each for flag, each in options.items() if each.field.default is True
     }
@@ -94,12 +98,7 @@ def in_python(text: str, *kinds: type[Section]) -> str:
     def keyword(found: re.Match[str]) -> str:
         flag, word, others = found.groups("")
         if flag not in options:
-            command = found[0].strip("`").removeprefix("roadwear ")
-            return (
-                f"`roadwear.{_FUNCTIONS[command]}`"
-                if found[0] == f"`roadwear {command}`" and command in _FUNCTIONS
-                else found[0]
-            )
+            return _FUNCTIONS.get(found[0], found[0])
         option, after = options[flag], found[0].removeprefix(flag)
         if option.is_a(bool):
             return f"{option.key}={flag == option.flag}{after}"
@@ -124,18 +123,20 @@ def _as_call(words: list[str], options: Mapping[str, Option]) -> str:
     values: dict[str, list[str]] = {}
     current = network
     for word in words:
-        if word in options or word == "--config":
+        if re.fullmatch("--[a-z-]+", word):
             current = values.setdefault(word, [])
         else:
             current.append(word)
     paths = ", ".join(word if word == "NETWORK" else _quoted(word) for word in network)
     arguments = [f"[{paths}]" if len(network) > 1 else paths] * bool(network)
     for flag, given in values.items():
-        if (option := options.get(flag)) is None:
-            arguments.append(f"config={_quoted(given[0])}")
+        option, key = options.get(flag), flag[2:].removeprefix("no-").replace("-", "_")
+        if not given:
+            arguments.append(f"{key}={not flag.startswith('--no-')}")
+        elif option is None:  # as text, which every option takes
+            arguments.append(f"{key}={_quoted(given[0])}")
         else:
-            value = flag == option.flag if option.is_a(bool) else _literal(option, given)
-            arguments.append(f"{option.key}={value}")
+            arguments.append(f"{option.key}={_literal(option, given)}")
     return f"roadwear.run({', '.join(arguments)})"
 
 
