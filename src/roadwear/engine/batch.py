@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -18,8 +19,10 @@ from roadwear.network.geometry import Reach, reach_of
 from roadwear.network.links import Links
 from roadwear.network.reading import Batch, Network, check_batch
 from roadwear.result.fingerprint import MODULUS, fingerprint
-from roadwear.scenario.editing import Scenario
 from roadwear.tables.arrow import to_arrow
+
+if TYPE_CHECKING:
+    from roadwear.scenario.editing import Scenario
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Job:
     skip_invalid: bool
     grid: RegularGrid | None = None
     link_names: tuple[Name, ...] | None = None
-    scenario: Scenario | None = None
+    scenario: "Scenario | None" = None
 
 
 @dataclass

@@ -10,12 +10,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from roadwear.errors import flag_of, unknown
-from roadwear.files.paths import StrPath, user_path
 from roadwear.text import listing
 
 if TYPE_CHECKING:
     from roadwear.export.receipt import Receipt
     from roadwear.export.settings import ExportSettings
+    from roadwear.files.paths import StrPath
     from roadwear.result.data import ResultData
 
 
@@ -66,10 +66,11 @@ def any_format_settings() -> type["ExportSettings"]:
 
 
 def write_format(
-    result: "ResultData", format: str, config: StrPath | None, options: Mapping[str, object]
+    result: "ResultData", format: str, config: "StrPath | None", options: Mapping[str, object]
 ) -> "Receipt":
     """Write a result in one of the `FORMATS`. Options beat the `[export]` table of a config."""
     from roadwear.files.checks import check_output
+    from roadwear.files.paths import user_path
     from roadwear.settings.loading import merged, read_config, validated
 
     if format not in FORMATS:

@@ -12,8 +12,6 @@ from roadwear.emissions.pollutants import asks_for_number
 from roadwear.errors import InputError
 from roadwear.files.paths import InMemory, Input, files_among
 from roadwear.fleets.files import load_fleet
-from roadwear.method.own_factors import read_factors
-from roadwear.method.uncertainty import estimate_uncertainty
 from roadwear.names import Name
 from roadwear.result.record import Addition, Uncertainty
 from roadwear.settings.method import MethodSettings
@@ -31,6 +29,8 @@ def resolve_factors(settings: MethodSettings) -> tuple[FactorSet, list[Factor]]:
     if settings.activity_error_percent and not settings.uncertainty:
         raise InputError("--activity-error-percent has no effect alone. Add --uncertainty.")
     if given := own_input(settings.factors):
+        from roadwear.method.own_factors import read_factors
+
         factors, own = read_factors(given)
     else:
         factors, own = load_factors(str(settings.factors).lower()), []
@@ -57,5 +57,7 @@ def uncertainty_of(
     settings: MethodSettings, model: Model, names: Sequence[Name], part_totals: Floats
 ) -> Addition[Uncertainty]:
     """Return a 95 % interval for each name's total, and what drives it."""
+    from roadwear.method.uncertainty import estimate_uncertainty
+
     activity_error = settings.activity_error_percent / 100
     return estimate_uncertainty(model, names, part_totals, activity_error, settings.seed)

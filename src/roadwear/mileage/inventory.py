@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import ExitStack
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -84,7 +84,7 @@ class Inventory(Printable):
 
     def interval_rows(self) -> Rows:
         """Return the header and the rows of the table of intervals."""
-        tables = [list(map(astuple, each.entry.rows)) for each in self.intervals]
+        tables = [each.entry.rows for each in self.intervals]
         return self._with_years(INTERVAL_COLUMNS, tables)
 
     def _with_years(self, header: tuple[str, ...], tables: list[Any]) -> Rows:

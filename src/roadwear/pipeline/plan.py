@@ -1,7 +1,7 @@
 """All that a run settles before its first batch, so that a wrong setting fails at once."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from roadwear.emissions.assumptions import check_fields
 from roadwear.emissions.emit import days_in
@@ -15,8 +15,9 @@ from roadwear.method.choosing import resolve_model
 from roadwear.names import Name
 from roadwear.network.reading import open_network
 from roadwear.pipeline.settings import RunSettings
-from roadwear.scaling.reported import Reported, read_reported
-from roadwear.scenario.loading import load_scenario
+
+if TYPE_CHECKING:
+    from roadwear.scaling.reported import Reported
 
 
 class Plan(NamedTuple):
@@ -26,7 +27,7 @@ class Plan(NamedTuple):
     names: tuple[Name, ...]
     inputs: list[Path]
     single_part_links: bool
-    reported: Reported | None
+    reported: "Reported | None"
 
 
 def make_plan(settings: RunSettings, frame: Any, config: Path | None) -> Plan:
@@ -43,10 +44,14 @@ def make_plan(settings: RunSettings, frame: Any, config: Path | None) -> Plan:
 
     scenario = reported = None
     if settings.scenario:
+        from roadwear.scenario.loading import load_scenario
+
         scenario = load_scenario(settings.scenario, model, network)
         inputs += scenario.files
         single = single and not scenario.cuts_links
     if settings.scale_to:
+        from roadwear.scaling.reported import read_reported
+
         reported = read_reported(settings.scale_to, settings.year)
     elif settings.force_scale:
         raise InputError("--force-scale has no totals to scale to. Add --scale-to FILE.")

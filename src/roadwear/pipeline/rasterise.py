@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
@@ -148,7 +147,7 @@ def rasterise(
             notes.append(f"Of {name}, {entry.outside:.6g} lies outside the grid.")
     issue_warnings(notes)
     fields = {
-        name: Field(weights[name], {"long_name": name, **asdict(ledger[name])}) for name in names
+        name: Field(weights[name], {"long_name": name, **ledger[name]._asdict()}) for name in names
     }
     return to_dataset(target, cells, fields, file_attributes("Line values shared by ground length"))
 

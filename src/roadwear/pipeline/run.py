@@ -19,7 +19,6 @@ from roadwear.pipeline.settings import RunSettings, run_settings
 from roadwear.pipeline.writing import FolderWriter
 from roadwear.result.data import ResultData
 from roadwear.result.folder import links_reader, new_result_folder, stored_in
-from roadwear.scaling.matrix import scale_model
 from roadwear.settings.python import takes
 
 if TYPE_CHECKING:
@@ -102,6 +101,8 @@ def execute(
 
         job, scaling = plan.job, None
         if plan.reported is not None:
+            from roadwear.scaling.matrix import scale_model
+
             first = Sweep(replace(job, grid=None, link_names=None, scenario=None), progress)
             _sweep(first, settings, client, None, plan.single_part_links)
             model, scaling = scale_model(

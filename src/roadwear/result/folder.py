@@ -5,7 +5,7 @@ import math
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import astuple, fields, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -45,7 +45,7 @@ _SOMETIMES_WRITTEN = (
 )
 # What JSON or a table of the wrong shape raises.
 _MISFITS = (LookupError, TypeError, ValueError, AttributeError)
-INTERVAL_COLUMNS = tuple(each.name for each in fields(Interval))
+INTERVAL_COLUMNS = Interval._fields
 _CELLS_IN_A_ROW_GROUP = 500_000
 
 
@@ -88,9 +88,7 @@ def write_core(folder: Path, data: ResultData) -> None:
     if "rejected.csv" in data.run.files:
         _write_rejected(folder / "rejected.csv", data.rejections)
     if data.run.uncertainty:
-        write_csv(
-            folder / "uncertainty.csv", INTERVAL_COLUMNS, map(astuple, data.run.uncertainty.rows)
-        )
+        write_csv(folder / "uncertainty.csv", INTERVAL_COLUMNS, data.run.uncertainty.rows)
     _write_json(folder / "model.json", data.model.to_record())
     _write_json(folder / "run.json", data.run.to_json())
 

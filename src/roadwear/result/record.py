@@ -1,7 +1,7 @@
 """The record of a run, which is stored as `run.json`. Its keys are spelt here and nowhere else."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, fields
 from typing import Any, Generic, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
@@ -41,8 +41,7 @@ class StoredSettings:
         return cls(values, *(values[each.name] for each in fields(cls)[1:]))
 
 
-@dataclass(frozen=True)
-class LinkCounts:
+class LinkCounts(NamedTuple):
     """The rows of the network."""
 
     read: int
@@ -50,8 +49,7 @@ class LinkCounts:
     rejected: int
 
 
-@dataclass(frozen=True)
-class LinksFile:
+class LinksFile(NamedTuple):
     """What the run wrote, so that a later command can tell whether the file is still the same."""
 
     rows: int
@@ -59,8 +57,7 @@ class LinksFile:
     fingerprint: str
 
 
-@dataclass(frozen=True)
-class RemarkTally:
+class RemarkTally(NamedTuple):
     """The links to which a default, a warning or an origin applies."""
 
     kind: str
@@ -69,8 +66,7 @@ class RemarkTally:
     vehicle_km: float
 
 
-@dataclass(frozen=True)
-class Balance:
+class Balance(NamedTuple):
     """One name's line of the mass ledger: links = gridded + outside."""
 
     links: float
@@ -78,8 +74,7 @@ class Balance:
     outside: float
 
 
-@dataclass(frozen=True)
-class InputFile:
+class InputFile(NamedTuple):
     """A file that the run read."""
 
     path: str
@@ -87,8 +82,7 @@ class InputFile:
     sha256: str
 
 
-@dataclass(frozen=True)
-class Ratio:
+class Ratio(NamedTuple):
     """How one name was scaled. Without a reported figure it followed another."""
 
     nfr: str
@@ -99,18 +93,16 @@ class Ratio:
     unit: str
 
 
-@dataclass(frozen=True)
-class Scaling:
+class Scaling(NamedTuple):
     """The totals that the run was scaled to, and the mileage that they state by NFR code."""
 
     source: str
     year: int | None
     ratios: list[Ratio]
-    vehicle_km: dict[str, float] = field(default_factory=dict)
+    vehicle_km: dict[str, float] = {}  # noqa: RUF012 - never changed; release 0.1.0 had none
 
 
-@dataclass(frozen=True)
-class AppliedScenario:
+class AppliedScenario(NamedTuple):
     """A scenario's measures: the keys of each as written, its `text` and its `links_changed`."""
 
     name: str
@@ -123,8 +115,7 @@ class AppliedScenario:
             yield {key: measure[key] for key in measure if key not in ("text", "links_changed")}
 
 
-@dataclass(frozen=True)
-class Interval:
+class Interval(NamedTuple):
     """A total with its 95 % interval, and one row of `uncertainty.csv`."""
 
     name: str
@@ -134,8 +125,7 @@ class Interval:
     unit: str
 
 
-@dataclass(frozen=True)
-class Driver:
+class Driver(NamedTuple):
     """One error's share of the variance of a total."""
 
     name: str
@@ -143,8 +133,7 @@ class Driver:
     share: float
 
 
-@dataclass(frozen=True)
-class Uncertainty:
+class Uncertainty(NamedTuple):
     """The intervals of the totals, and how they were drawn."""
 
     rows: list[Interval]
@@ -190,9 +179,7 @@ class Run:
 
     def to_json(self) -> dict[str, Any]:
         """Return plain values, without the optional entries that this run lacks."""
-        content = asdict(self)
-        content["settings"] = content["settings"]["values"]
-        content["periods"] = {name: list(hours) for name, hours in self.periods.items()}
+        content = _plain(vars(self) | {"settings": self.settings.values})
         absent = {each.name for each in fields(self) if each.default is None}
         return {key: each for key, each in content.items() if each is not None or key not in absent}
 
@@ -207,6 +194,14 @@ class Run:
             error = failure.errors()[0]
         place = ".".join(map(str, error["loc"]))
         raise ValueError(f"it lacks {place}" if error["type"] == "missing" else f"{place} is wrong")
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    return list(map(_plain, value)) if isinstance(value, list | tuple) else value
 
 
 class Stamp(NamedTuple):
