@@ -77,7 +77,7 @@ def test_objects_after_a_run(tmp_path):
         {"rain_mm": 5.0}, pd.date_range("2024-01-01", periods=24, freq="h", tz="UTC")
     )
     day = {"start": "2024-01-01", "end": "2024-01-02", "timezone": "UTC", "wet_multiplier": 0.5}
-    holidays = pd.DataFrame({"date": ["2024-01-01"]})
+    holidays = pd.Series(["New Year"], pd.to_datetime(["2024-01-01"]))
     text = result.export("hourly", tmp_path / "h.nc", rain=rain, holidays=holidays, **day)
     assert "from rain: -50.00 %" in text and "Holidays: 1 day" in text
 
@@ -171,3 +171,31 @@ def test_the_call_to_run_again_can_be_pasted(tmp_path, use):
 )
 def test_flags_become_keywords_and_other_text_stays(written, read):
     assert in_python(written, RunSettings) == read
+
+
+def test_an_object_is_a_placeholder_in_the_call_to_run_again():
+    with pytest.raises(rw.InputError, match=r"run\(NETWORK, fleet=FLEET, grid=GRID, links="):
+        rw.run(
+            streets(1), fleet={"car": 1}, grid=rw.Grid.from_name("emep"), links="none"
+        ).hotspots()
+
+
+def test_a_remedy_keeps_a_column_name_whole():
+    roads = streets(1, hdv_share=None, **{"HGV pct": 12})
+    with pytest.raises(rw.InputError, match=re.escape('columns={"hdv_share": "HGV pct:percent"}.')):
+        rw.run(roads, columns={"hdv_share": "HGV pct"})
+
+
+def test_zones_in_memory_are_told_apart_and_have_no_layers():
+    first, second = (
+        rw.run(streets(1), scenario={"measure": [{"kind": "heavy_ban", "zone": zone}]})
+        for zone in (LAND.geometry, LAND.translate(20))
+    )
+    assert "Measures that differ: measure 1 zone from" in str(rw.compare(first, second))
+    with pytest.raises(rw.InputError, match="has no layers"):
+        first.hotspots(zones=LAND, zones_layer="districts")
+
+
+def test_a_duration_is_not_taken_for_hours():
+    with pytest.raises(rw.InputError, match="dry_hours is not made of numbers"):
+        rw.equations.drying_correction(np.timedelta64(60, "m"))

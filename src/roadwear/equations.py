@@ -663,6 +663,8 @@ def _checked(**arguments: tuple[ArrayLike, _Range]) -> list[Floats]:
 
 def _numbers(name: str, given: ArrayLike, valid: _Range) -> Floats:
     try:
+        if np.asarray(given).dtype.kind in "mM":  # times and durations would turn into ticks
+            raise TypeError
         values = np.asarray(given, float)
     except (TypeError, ValueError):
         raise InputError(f"{name} is not made of numbers. Give {valid.in_words}.") from None

@@ -24,6 +24,7 @@ def test_a_formats_help_shows_its_options_only():
     shared = {"--output", "--overwrite", "--config", "--help"}
     assert flags_in_help("export", "DIR", "csv") == {*shared, "--pollutants"}
     assert flags_in_help("export") == shared
+    assert flags_in_help("export", "DIR", "gral", "-o", "csv", "--country", "DE") == gral
     assert all(name in cli("export", "--help").stdout for name in FORMATS)
 
 
@@ -72,3 +73,11 @@ def test_a_command_loads_no_library_that_it_does_not_need(words, unneeded):
         r"\| +(\w+)$", subprocess.run(command, capture_output=True, text=True).stderr, re.M
     )
     assert "click" in loaded and unneeded not in loaded
+
+
+def test_a_blank_output_is_none_and_a_whole_number_may_have_a_point(town, tmp_path):
+    for words in (["hotspots", town.folder], ["compare", town.folder, town.folder]):
+        done = cli(*words, "-o", "")
+        assert done.exit_code == 0 and "Wrote" not in done.stdout
+    words = ["export", town.folder, "gral", "-o", tmp_path / "line.dat", "--source-group", "2.0"]
+    assert cli(*words).exit_code == 0

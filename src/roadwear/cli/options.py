@@ -67,7 +67,7 @@ def _flag(option: "Option") -> click.Option:
         return make(names, multiple=True, callback=_one)
     if option.choices and not option.words.metavar:
         return make(names, type=click.Choice(option.choices))
-    return make(names, type=int if option.is_a(int) else float if option.is_a(float) else str)
+    return make(names)
 
 
 def _pairs(

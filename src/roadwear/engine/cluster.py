@@ -7,7 +7,7 @@ bit. A task can be repeated without harm, which is how Dask survives the loss of
 import pickle
 import secrets
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
@@ -64,7 +64,9 @@ def connected(address: str) -> Iterator[Any]:
         client.close()
 
 
-def cluster_outcomes(client: Any, job: Job, links_folder: Path | None) -> Iterator[Outcome]:
+def cluster_outcomes(
+    client: Any, job: Job, links_folder: Path | None
+) -> Generator[Outcome, None, None]:
     """Yield each batch's outcome in order. Its table goes into `links_folder`, if one is given."""
     from concurrent.futures import CancelledError
 

@@ -34,6 +34,11 @@ class InMemory:
     def __str__(self) -> str:
         return self.name
 
+    @staticmethod
+    def is_name(text: object) -> bool:
+        """Say whether a stored setting is the `name` of such an object."""
+        return isinstance(text, str) and bool(re.fullmatch(r"<\w+ \w+>", text))
+
 
 Input = Path | InMemory
 
@@ -45,6 +50,8 @@ def files_among(*inputs: object) -> list[Path]:
 
 def user_path(path: StrPath) -> Path:
     """Return a path with `~` read as the home folder. Each public function starts with this."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"This {type(path).__name__} cannot stand for a file here. Give a path.")
     return Path(os.path.expanduser(path))  # noqa: PTH111 - Path raises on ~$book.xlsx
 
 

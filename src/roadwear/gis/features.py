@@ -29,6 +29,8 @@ def read_features(
     A shape that cannot be decoded is None. `attrs` holds the `files` that were read.
     """
     if isinstance(path, InMemory):
+        if layer is not None:
+            raise InputError(f"{path} has no layers to choose {layer!r} from. Leave that out.")
         sources = [open_shapes(path)]
         set_crs, check = "Give it one with set_crs.", "Check how they were selected."
     else:

@@ -50,7 +50,7 @@ class Grid(RegularGrid):
         name : str
             Such as "emep", "cams" or "eea:1000".
         """
-        return cls(**vars(_from_spec(name)))
+        return cls(**vars(_from_spec(str(name))))
 
     @classmethod
     def from_crs(cls, crs: object, cell_size: float | Sequence[float]) -> Self:
@@ -67,7 +67,7 @@ class Grid(RegularGrid):
             width, height = map(float, np.broadcast_to(np.asarray(cell_size, float), 2))
         except (TypeError, ValueError):
             raise InputError(f"cell_size is {cell_size!r}. Give a number, or two.") from None
-        text = crs_text(crs)
+        text = str(crs_text(crs))
         sizes = "x".join(dict.fromkeys(f"{size:g}" for size in (width, height)))
         return cls(f"{crs_label(text)}:{sizes}", text, 0, 0, width, height)
 
@@ -86,6 +86,8 @@ class Grid(RegularGrid):
         cell_size : float, or width and height
             In the unit of that system.
         """
+        if isinstance(bounds, str):
+            raise InputError(f"bounds is {bounds!r}. Give west, south, east and north as numbers.")
         return cls(**vars(_with_extent(cls.from_crs(crs, cell_size), bounds)))
 
     @classmethod
@@ -129,7 +131,7 @@ def resolve_grid(spec: object, extent: Extent = None) -> RegularGrid:
         grid = _from_spec(str(grid))
     if not isinstance(grid, RegularGrid):
         raise InputError(
-            f"grid is a {type(grid).__name__}. Give a name, a path or a roadwear.Grid."
+            f"grid cannot be this {type(grid).__name__}. Give a name, a path or a roadwear.Grid."
         )
     return grid if extent is None else _with_extent(grid, extent)
 

@@ -2,13 +2,13 @@
 
 from roadwear.names import USUAL_NAME
 from roadwear.settings.declaring import Section, option, overwrite_option
-from roadwear.settings.kinds import FileOrObject, FilePath
+from roadwear.settings.kinds import FileOrObject, OptionalPath
 
 
 class HotspotSettings(Section):
     """What to rank by, how much to list, and the districts and residents."""
 
-    output: FilePath | None = option(
+    output: OptionalPath = option(
         None, "A .csv of the ranked links, or a .gpkg with corridors and clusters too.", "FILE"
     )
     pollutant: str | None = option(None, "What to rank by.", "NAME", default_text=USUAL_NAME)

@@ -1,11 +1,11 @@
 """The options of `factors`."""
 
 from roadwear.settings.declaring import Section, option, overwrite_option
-from roadwear.settings.kinds import FilePath
+from roadwear.settings.kinds import OptionalPath
 
 
 class ListingSettings(Section):
     """Where a set's rows are written."""
 
-    output: FilePath | None = option(None, "Write every row, with its source.", "FILE.csv")
+    output: OptionalPath = option(None, "Write every row, with its source.", "FILE.csv")
     overwrite: bool = overwrite_option()

@@ -1,5 +1,6 @@
 """One field of one batch: read, brought to its unit, checked for range and filled."""
 
+import shlex
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,11 +44,11 @@ class FieldReader:
             self._remark_on_whole_percentages(field, column)
         too_low, too_high = values < lowest, values > highest
         if (unreadable | too_low | too_high).any():
-            mapping = f"--column {self.field_map.key(field)}={column.name}"
+            mapping = shlex.quote(f"{self.field_map.key(field)}={column.name}:percent")
             is_percent = column.unit == "percent" or column.cell_unit == "%"
             remedy = _CORRECT
             if "percent" in units and not column.unit and not is_percent:
-                remedy = f"If these are percentages, use {mapping}:percent."
+                remedy = f"If these are percentages, use --column {mapping}."
             limit = "100 %" if is_percent else f"{highest:,}"
             for bad, reason, cure in (
                 (unreadable, "is not a number", "Write numbers, or leave cells blank."),
@@ -81,8 +82,9 @@ class FieldReader:
         """Reject a bare `60` among cells like `60 mph`: it could be in either unit."""
         units, cell_units = NUMERIC_FIELDS[field].units, NUMERIC_FIELDS[field].cell_units
         bare = ~has_unit(tidy(self.batch[column.name]), cell_units) & (values > 0)
-        mapping = f"--column {self.field_map.key(field)}={column.name}"
-        remedy = f"Give the unit of such cells with {mapping}:{' or :'.join(units)}."
+        first, *others = units
+        mapping = shlex.quote(f"{self.field_map.key(field)}={column.name}:{first}")
+        remedy = f"Give the unit of such cells with --column {' or :'.join([mapping, *others])}."
         reason = f"has no unit, while other cells have {column.cell_unit},"
         self.reject(bare, field, reason, remedy, column)
         return np.where(bare, np.nan, values)

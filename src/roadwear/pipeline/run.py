@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from roadwear.engine.cluster import cluster_outcomes, connected
 from roadwear.engine.sweep import Progress, Sweep
-from roadwear.errors import issue_warnings
+from roadwear.errors import InputError, issue_warnings
 from roadwear.files.paths import StrPath, user_path
 from roadwear.pipeline.describing import describe_input, make_record
 from roadwear.pipeline.plan import make_plan
@@ -70,6 +70,8 @@ def run(
     >>> print(f"{result.links.PM10.sum():.1f} kg a year")
     161.9 kg a year
     """
+    if not (progress is None or callable(progress)):
+        raise InputError(f"progress is {progress!r}. Give a function of the rows done and in all.")
     data = execute(network, config, options, progress)
     issue_warnings(data.run.warnings)
     return Result(data)
@@ -127,7 +129,8 @@ def _sweep(
     writer = writer if job.link_names is not None else None
     if client is not None:
         folder = writer.draft.absolute() / "links.parquet" if writer else None
-        return list(sweep.tables(cluster_outcomes(client, job, folder)))
+        with closing(cluster_outcomes(client, job, folder)) as outcomes:  # before the client is
+            return list(sweep.tables(outcomes))
     tables = sweep.tables(sweep.on_threads(settings.workers))
     if writer is None:
         return list(tables)

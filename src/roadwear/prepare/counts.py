@@ -1,5 +1,6 @@
 """Count points, from a table or a GIS file, or from a frame like either."""
 
+import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -76,7 +77,7 @@ def read_counts(path: Input, choices: NetworkSettings, year: int | None) -> Coun
     if "year" not in columns:
         warnings += [
             f"{label}: all rows are used, whatever {name} says. If it is the year of the count, "
-            f"add {_FLAG} year={name}."
+            f"add {_FLAG} {shlex.quote(f'year={name}')}."
             for name in source.schema.names
             if not _YEAR_WORDS.isdisjoint(words_in(name))
         ][:1]

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from roadwear.errors import flag_of
-from roadwear.files.paths import checksum
+from roadwear.files.paths import InMemory, checksum
 from roadwear.result.record import InputFile, Run
 
 _FILE_OPTIONS = ("config", "join", "scale_to", "scenario", "factors", "fleet", "grid")
@@ -29,7 +29,9 @@ def run_command(run: Run, folder: Path | None, **changes: Any) -> str:
     words = ["roadwear", "run", *(network if run.settings.network else ["NETWORK"])]
     for key, value in (options | changes | {"overwrite": may_replace}).items():
         flag = flag_of(key)
-        if isinstance(value, Mapping):
+        if InMemory.is_name(value):  # only the user has it, as with NETWORK
+            words += [flag, key.upper()]
+        elif isinstance(value, Mapping):
             for field, given in value.items():
                 text = "-".join(map(str, given)) if key == "periods" else given
                 words += [flag, f"{field}={text}"]

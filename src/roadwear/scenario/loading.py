@@ -1,5 +1,6 @@
 """A scenario, checked against the model and the network before any work is done."""
 
+import hashlib
 import json
 import os
 from collections.abc import Iterable, Mapping
@@ -37,6 +38,7 @@ def load_scenario(given: StrPath | InMemory, model: Model, network: Network) -> 
     folder, files = path.parent if isinstance(path, Path) else Path(), files_among(path)
     warnings = [] if tables else [f"{path} has no [[measure]], so nothing changes."]
     zones: dict[tuple[object, str | None], Zones] = {}
+    checksums = {}
     present: dict[str, pa.Array] = {}
     measures = []
     for number, keys in enumerate(tables, 1):
@@ -54,6 +56,8 @@ def load_scenario(given: StrPath | InMemory, model: Model, network: Network) -> 
                 with layer_chosen_by(f'zone_layer = "NAME" in {where}'):
                     frame = read_polygons(source, "zone", layer)
                 zones[key] = Zones.from_frame(frame)
+                shapes = b"".join([*frame.geometry.to_wkb(), frame.crs.to_wkt().encode()])
+                checksums[key] = hashlib.sha256(shapes).hexdigest()[:8]
                 files += frame.attrs["files"] if files_among(source) else []
             zone, text = zones[key], f"{text}, inside {layer or Path(str(area)).name}"
         labels = {}
@@ -64,6 +68,8 @@ def load_scenario(given: StrPath | InMemory, model: Model, network: Network) -> 
                 labels[field] = _listed(field, words, present[field], where)
                 text += f", where {field} is {listing(words, 5)}"
         written = json.loads(json.dumps(keys, default=str))
+        if isinstance(area, InMemory):  # so that a comparison can tell two such zones apart
+            written["zone"] = f"{area} {checksums[key]}"
         measures.append(Measure(action, text, written, zone, labels))
     return Scenario(name, tuple(measures), model, list(dict.fromkeys(files)), warnings)
 

@@ -62,6 +62,8 @@ AS_TEXT = PlainSerializer(str, when_used="json-unless-none")
 # A list, or one text with commas.
 Words = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 FilePath = Annotated[Path, BeforeValidator(as_path)]
+# Blank is not given, as when a script has `-o "$UNSET"`.
+OptionalPath = Annotated[FilePath | None, BeforeValidator(lambda value: value or None)]
 FilePaths = Annotated[tuple[FilePath, ...], BeforeValidator(_several)]
 FileOrObject = Annotated[Path | InMemory, PlainValidator(_as_file_or_object), AS_TEXT]
 # A packaged thing by its name; or a file, which has a suffix; or an object.

@@ -72,13 +72,14 @@ def settings_from(
 
 def validated(kind: type[S], values: Mapping[str, Any], where: str) -> S:
     """Check values against a settings class. `where` names their origin in messages."""
-    objects = {
-        each.key: values[each.key]
-        for each in options_of(kind)
-        if each.key in values and InMemory in each.types
-    }
+    plain = _plain(values)
+    for each in options_of(kind):
+        if each.key in values and InMemory in each.types:
+            plain[each.key] = values[each.key]
+        elif each.choices and isinstance(values.get(each.key), ConfigText):
+            plain[each.key] = str(values[each.key])  # older pydantic matches no subclass
     try:
-        return kind.model_validate(_plain(values) | objects)
+        return kind.model_validate(plain)
     except ValidationError as failure:
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
     path = [
@@ -94,7 +95,9 @@ def validated(kind: type[S], values: Mapping[str, Any], where: str) -> S:
     if error["type"] == "too_short" and not error["input"]:
         raise InputError(f"{where}: {'.'.join(path)} is empty. Give a value, or leave it out.")
     rule = error["msg"].replace("Input should", "It should")
-    value = repr(error["input"])
+    rule = "It should be a path" if error["type"] == "path_type" else rule
+    is_beyond_limit = error["type"].startswith(("greater_than", "less_than"))
+    value = str(error["input"]) if is_beyond_limit else repr(error["input"])  # flags give text
     value = f"a {type(error['input']).__name__}" if "\n" in value else value
     raise InputError(f"{where}: {'.'.join(path)} is {value}. {rule}.")
 
@@ -105,8 +108,9 @@ def _plain(value: Any) -> Any:
         return {key: _plain(item) for key, item in value.items()}
     if type(value) in (list, tuple):
         return type(value)(map(_plain, value))
-    is_time = getattr(getattr(value, "dtype", None), "kind", "") == "M"  # would become a count
-    return value.tolist() if hasattr(value, "tolist") and not is_time else value
+    # Times would become counts, and shapes lose their CRS.
+    is_whole = str(getattr(value, "dtype", "")).startswith(("datetime64", "geometry"))
+    return value.tolist() if hasattr(value, "tolist") and not is_whole else value
 
 
 def _keys_at(kind: type[Section], path: list[str]) -> list[str]:

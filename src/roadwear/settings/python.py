@@ -103,7 +103,10 @@ def in_python(text: str, *kinds: type[Section]) -> str:
         if option.is_a(bool):
             return f"{option.key}={flag == option.flag}{after}"
         if word and _is_value(option, word):
-            values = [word.strip("'"), *others.split(" or ")[1:]]
+            values = [
+                shlex.split(word)[0] if word[0] == word[-1] == "'" else word,
+                *others.split(" or ")[1:],
+            ]
             return f"{option.key}={' or '.join(_literal(option, [each]) for each in values)}"
         return f"`{option.key}`{after}"
 
@@ -133,6 +136,8 @@ def _as_call(words: list[str], options: Mapping[str, Option]) -> str:
         option, key = options.get(flag), flag[2:].removeprefix("no-").replace("-", "_")
         if not given:
             arguments.append(f"{key}={not flag.startswith('--no-')}")
+        elif given == [key.upper()]:  # stands for an object
+            arguments.append(f"{key}={given[0]}")
         elif option is None:  # as text, which every option takes
             arguments.append(f"{key}={_quoted(given[0])}")
         else:

@@ -57,10 +57,15 @@ def _known_season(season: str) -> str:
     return season
 
 
+def _is_by_date(value: object) -> bool:
+    """Tell a Series of names by date from one of dates."""
+    return str(getattr(getattr(value, "index", None), "dtype", "")).startswith("datetime64")
+
+
 def _as_holidays(value: Any) -> Any:
     if isinstance(value, str) and _DATES.match(value):
         value = value.split(",")
-    if isinstance(value, str | os.PathLike) or hasattr(value, "columns"):
+    if isinstance(value, str | os.PathLike) or hasattr(value, "columns") or _is_by_date(value):
         return as_input(value, "holidays")
     try:
         days = [value] if isinstance(value, date) else value

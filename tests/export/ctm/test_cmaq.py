@@ -133,7 +133,7 @@ def test_another_grid_or_a_part_of_the_domain_is_refused(grid, tmp_path):
     with pytest.raises(rw.InputError, match='grid="GRIDDESC:NAME"'):
         rw.run(stub()).export("cmaq", tmp_path / "out", **NEW_YEAR)
     part = rw.run(stub(*PLACE), grid=grid, extent="600000,-992000,800000,-800000")
-    with pytest.raises(rw.InputError, match="--extent full"):
+    with pytest.raises(rw.InputError, match='extent="full"'):
         part.export("cmaq", tmp_path / "out", **NEW_YEAR)
 
 

@@ -240,7 +240,7 @@ def test_results_that_give_no_sources(tmp_path, monkeypatch):
     with pytest.raises(InputError, match='links="none"'):
         exported(rw.open_result(tmp_path / "out"), tmp_path)
     monkeypatch.setattr(segments_sources, "MOST_SOURCES", 1)
-    with pytest.raises(InputError, match="smaller --domain"):
+    with pytest.raises(InputError, match="smaller `domain`"):
         exported(local([(0, 0), (90, 0), (90, 90)]), tmp_path)
 
 

@@ -1,6 +1,7 @@
 """`roadwear export`."""
 
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 import click
@@ -8,6 +9,8 @@ import click
 from roadwear.cli.options import Command, config_option
 from roadwear.cli.printing import warn
 from roadwear.export.formats import FORMATS, any_format_settings, write_format
+
+_OUTPUT = ("-o", "--output")
 
 
 class _Export(Command):
@@ -20,12 +23,14 @@ class _Export(Command):
         parent: click.Context | None = None,
         **more: Any,
     ) -> click.Context:
-        named = [word for word in args if word in FORMATS]
-        wants_help = not {"-h", "--help"}.isdisjoint(args)
+        if not {"-h", "--help"}.isdisjoint(args):
+            pairs = pairwise(["", *args])
+            named = [word for before, word in pairs if word in FORMATS and before not in _OUTPUT]
+            return self._of(named[-1:]).make_context(info_name, ["--help"], parent, **more)
         # Which word is the format shows only once the flags are known, so try the one there is.
-        if len(named) == 1 or wants_help:
+        if len(named := [word for word in args if word in FORMATS]) == 1:
             with suppress(click.NoSuchOption):
-                return self._of(named[-1:]).make_context(info_name, list(args), parent, **more)
+                return self._of(named).make_context(info_name, list(args), parent, **more)
         return super().make_context(info_name, args, parent, **more)
 
     def _of(self, named: list[str]) -> Command:

@@ -69,7 +69,7 @@ def write(result: ResultData, settings: AermodSettings) -> Receipt:
             receipt = sources_receipt(result, settings.output, sources, mean_kg, None)
             receipt.notes.append("Rates are the annual mean (--timing).")
             by_hour = (*TimeSettings.model_fields, "met_utc_offset_h")
-            receipt.idle = dict.fromkeys(by_hour, "without --timing emisfact or houremis")
+            receipt.idle = dict.fromkeys(by_hour, "without --timing emisfact or --timing houremis")
     receipt.notes += [_release_note(sources, settings), *_attaching(sources, settings)]
     receipt.warnings.append(counted_twice("MOVES and EMFAC"))
     return receipt
