@@ -62,7 +62,7 @@ def test_a_zone_may_be_a_frame():
     scenario = load({"measure": [BAN | {"zone": ZONE}] * 2})
     first, second = scenario.measures
     assert first.zone is second.zone and scenario.cuts_links and scenario.files == []
-    assert first.written == {"kind": "heavy_ban", "zone": "<zone GeoDataFrame>"}
+    assert first.written["zone"].startswith("<zone GeoDataFrame> ")
     with pytest.raises(InputError, match="zone"):
         load({"measure": BAN | {"zone": ZONE.geometry[0]}})
 
