@@ -65,3 +65,9 @@ def test_a_newer_format_is_named_as_the_cause(study):
     path.write_text(json.dumps(json.loads(path.read_text()) | newer))
     with pytest.raises(rw.InputError, match=r"from roadwear 99\.0; .* Upgrade roadwear"):
         rw.open_result("result")
+
+
+@pytest.mark.parametrize("ids", ["numbers", "texts"])
+def test_a_stored_fingerprint_still_fits_its_links(tmp_path, ids):
+    result = rw.open_result(shutil.copytree(STORED / "fingerprints" / ids, tmp_path / ids))
+    assert result.record["links_file"]["rows"] == len(result.links) == 1
