@@ -17,16 +17,13 @@ import math
 import sys
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roadwear.arrays import Floats
+from roadwear.arguments import Range, Values, checked, like
 from roadwear.errors import InputError
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 __all__ = [
     "SpeedCurve",
@@ -47,23 +44,16 @@ __all__ = [
     "tyre_speed_correction",
 ]
 
-Values = Floats | float  # or a Series, for a Series
 FEWEST_AXLES, MOST_AXLES = 2, 12
 
 
-class _Range(NamedTuple):
-    lowest: float
-    highest: float
-    in_words: str
-
-
 _LARGEST = sys.float_info.max
-_ANY = _Range(-_LARGEST, _LARGEST, "a finite number")
-_AMOUNT = _Range(0, _LARGEST, "a finite number, 0 or more")
-_POSITIVE = _Range(math.ulp(0), _LARGEST, "a finite number above 0")
-_SHARE = _Range(0, 1, "a fraction from 0 to 1")
-_SPEED = _Range(0, 250, "a speed from 0 to 250 km/h")
-_AXLES = _Range(FEWEST_AXLES, MOST_AXLES, f"a number from {FEWEST_AXLES} to {MOST_AXLES}")
+_ANY = Range(-_LARGEST, _LARGEST, "a finite number")
+_AMOUNT = Range(0, _LARGEST, "a finite number, 0 or more")
+_POSITIVE = Range(math.ulp(0), _LARGEST, "a finite number above 0")
+_SHARE = Range(0, 1, "a fraction from 0 to 1")
+_SPEED = Range(0, 250, "a speed from 0 to 250 km/h")
+_AXLES = Range(FEWEST_AXLES, MOST_AXLES, f"a number from {FEWEST_AXLES} to {MOST_AXLES}")
 
 
 class SpeedCurve(NamedTuple):
@@ -180,11 +170,11 @@ def speed_correction(speed_kmh: ArrayLike, curve: SpeedCurve) -> Values:
             f"curve is {curve!r}. Give a SpeedCurve, or call tyre_speed_correction or "
             "brake_speed_correction."
         )
-    (speed,) = _checked(speed_kmh=(speed_kmh, _SPEED))
+    (speed,) = checked(speed_kmh=(speed_kmh, _SPEED))
     correction = np.asarray(curve.slope * speed + curve.intercept)
     np.putmask(correction, speed < curve.from_kmh, curve.below)
     np.putmask(correction, speed > curve.to_kmh, curve.above)
-    return _like(correction, speed_kmh)
+    return like(correction, speed_kmh)
 
 
 def mean_speed_correction(
@@ -223,7 +213,7 @@ def mean_speed_correction(
     >>> round(130 / mean_speed_correction([40, 70, 100], [1.36e10, 1.79e10, 7.41e9]))
     112
     """
-    speed, km = _checked(speed_kmh=(speed_kmh, _SPEED), vehicle_km=(vehicle_km, _AMOUNT))
+    speed, km = checked(speed_kmh=(speed_kmh, _SPEED), vehicle_km=(vehicle_km, _AMOUNT))
     if speed.shape != km.shape or not km.any():
         raise InputError("vehicle_km needs one mileage for each speed. Give at least one above 0.")
     each = tyre_speed_correction(speed) if curve is None else speed_correction(speed, curve)
@@ -316,8 +306,8 @@ def load_correction(load_factor: ArrayLike, intercept: float, slope: float) -> V
     >>> load_correction(0.25, intercept=1, slope=2)
     1.5
     """
-    (load,) = _checked(load_factor=(load_factor, _SHARE))
-    return _like(intercept + slope * load, load_factor)
+    (load,) = checked(load_factor=(load_factor, _SHARE))
+    return like(intercept + slope * load, load_factor)
 
 
 def heavy_tyre_tsp_g_per_km(axles: ArrayLike, load_factor: ArrayLike) -> Values:
@@ -351,7 +341,7 @@ def heavy_tyre_tsp_g_per_km(axles: ArrayLike, load_factor: ArrayLike) -> Values:
     >>> round(heavy_tyre_tsp_g_per_km(axles=4, load_factor=0.5), 5)
     0.04494
     """
-    _checked(axles=(axles, _AXLES), load_factor=(load_factor, _SHARE))
+    checked(axles=(axles, _AXLES), load_factor=(load_factor, _SHARE))
     ((car, scale),) = _guidebook("heavy_scale", "tyre").items()
     car_g_per_km = _guidebook("tsp", "tyre", car)[""]
     reference_axles = _guidebook("reference_axles", "tyre")[""]
@@ -443,9 +433,9 @@ def heavy_tsp_g_per_km(
         given |= {"axles": (axles, _AXLES), "reference_axles": (reference_axles, _POSITIVE)}
     elif axles is not None or reference_axles is not None:
         raise InputError("axles is divided by reference_axles. Give both, or neither.")
-    car, load, *counts = _checked(**given)
+    car, load, *counts = checked(**given)
     size = counts[0] / counts[1] if counts else 1.0
-    return _like(scale * size * load * car, car_g_per_km, correction, axles)
+    return like(scale * size * load * car, car_g_per_km, correction, axles)
 
 
 def studded_correction(studded_share: ArrayLike, multiplier: ArrayLike) -> Values:
@@ -478,10 +468,10 @@ def studded_correction(studded_share: ArrayLike, multiplier: ArrayLike) -> Value
     >>> studded_correction(0.5, multiplier=3)
     2.0
     """
-    share, times = _checked(
+    share, times = checked(
         studded_share=(studded_share, _SHARE), multiplier=(multiplier, _POSITIVE)
     )
-    return _like(1 + share * (times - 1), studded_share, multiplier)
+    return like(1 + share * (times - 1), studded_share, multiplier)
 
 
 def dilution_m2_per_hour(
@@ -519,14 +509,14 @@ def dilution_m2_per_hour(
     >>> round(dilution_m2_per_hour(ldv=1102, hdv=71, d_nox=86, nox_ldv=290, nox_hdv=9088))
     11219
     """
-    light, heavy, nox, per_light, per_heavy = _checked(
+    light, heavy, nox, per_light, per_heavy = checked(
         ldv=(ldv, _AMOUNT),
         hdv=(hdv, _AMOUNT),
         d_nox=(d_nox, _POSITIVE),
         nox_ldv=(nox_ldv, _AMOUNT),
         nox_hdv=(nox_hdv, _AMOUNT),
     )
-    return _like((per_light * light + per_heavy * heavy) / nox, ldv, hdv, d_nox, nox_ldv, nox_hdv)
+    return like((per_light * light + per_heavy * heavy) / nox, ldv, hdv, d_nox, nox_ldv, nox_hdv)
 
 
 def roadside_factor_mg_per_km(d_pm: ArrayLike, dilution: ArrayLike, vehicles: ArrayLike) -> Values:
@@ -562,10 +552,10 @@ def roadside_factor_mg_per_km(d_pm: ArrayLike, dilution: ArrayLike, vehicles: Ar
     >>> round(roadside_factor_mg_per_km(d_pm=7.1, dilution=11_219, vehicles=1173), 1)
     67.9
     """
-    particles, diluted, count = _checked(
+    particles, diluted, count = checked(
         d_pm=(d_pm, _ANY), dilution=(dilution, _AMOUNT), vehicles=(vehicles, _POSITIVE)
     )
-    return _like(particles * diluted / count, d_pm, dilution, vehicles)
+    return like(particles * diluted / count, d_pm, dilution, vehicles)
 
 
 def drying_correction(dry_hours: ArrayLike) -> Values:
@@ -595,9 +585,9 @@ def drying_correction(dry_hours: ArrayLike) -> Values:
     >>> drying_correction([0, 8, 48]).round(4)
     array([0.    , 0.5022, 1.    ])
     """
-    (hours,) = _checked(dry_hours=(dry_hours, _AMOUNT))
+    (hours,) = checked(dry_hours=(dry_hours, _AMOUNT))
     recovered = -np.expm1(-_drying("recovery_rate") * hours)
-    return _like(np.where(hours >= _drying("dry_after"), 1.0, recovered), dry_hours)
+    return like(np.where(hours >= _drying("dry_after"), 1.0, recovered), dry_hours)
 
 
 def rain_correction(rain_mm: ArrayLike) -> Values:
@@ -629,7 +619,7 @@ def rain_correction(rain_mm: ArrayLike) -> Values:
     >>> rain_correction([0.254, 0.3, 0]).round(4)
     array([1.    , 0.    , 0.0835])
     """
-    (rain,) = _checked(rain_mm=(rain_mm, _AMOUNT))
+    (rain,) = checked(rain_mm=(rain_mm, _AMOUNT))
     if rain.ndim > 1:
         raise InputError(f"rain_mm has the shape {rain.shape}. Give the hours of one place.")
     hour, dry_after = np.arange(rain.size), _drying("dry_after")
@@ -638,63 +628,7 @@ def rain_correction(rain_mm: ArrayLike) -> Values:
         for marked in (rain > _drying("wet_above"), np.isnan(rain))
     )
     dry_hours = np.where(since_gap < np.minimum(since_wet, dry_after), np.nan, since_wet)
-    return _like(drying_correction(dry_hours.reshape(rain.shape)), rain_mm)
-
-
-def _checked(**arguments: tuple[ArrayLike, _Range]) -> list[Floats]:
-    """Return arguments as arrays, once each is within its range and they fit each other."""
-    arrays = [_numbers(name, *each) for name, each in arguments.items()]
-    if sum(array.ndim > 0 for array in arrays) < 2:
-        return arrays
-    try:
-        np.broadcast(*arrays)
-    except ValueError:
-        pairs = zip(arguments, arrays, strict=True)
-        shapes = ", ".join(f"{name} {array.shape}" for name, array in pairs if array.ndim)
-        raise InputError(f"The shapes differ: {shapes}. Give each the same length.") from None
-    # Pairing by position would mix up the rows of two Series that pandas pairs by label.
-    indexes = {name: _index_of(given) for name, (given, _) in arguments.items()}
-    labelled = [(name, index) for name, index in indexes.items() if index is not None]
-    for name, index in labelled[1:]:
-        if not index.equals(labelled[0][1]):
-            raise InputError(f"{labelled[0][0]} and {name} differ in their index. Align them.")
-    return arrays
-
-
-def _numbers(name: str, given: ArrayLike, valid: _Range) -> Floats:
-    try:
-        if np.asarray(given).dtype.kind in "mM":  # times and durations would turn into ticks
-            raise TypeError
-        values = np.asarray(given, float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} is not made of numbers. Give {valid.in_words}.") from None
-    if hasattr(given, "filled"):  # a masked array, as netCDF4 gives
-        values = np.where(getattr(given, "mask", False), np.nan, values)
-    ends = [float(values)] if values.ndim == 0 else []
-    if values.ndim and values.size:  # these pass over NaN, and are quicker than comparing all
-        ends = [np.fmin.reduce(values, None), np.fmax.reduce(values, None)]
-    for end in ends:
-        if end < valid.lowest or end > valid.highest:
-            raise InputError(f"{name} cannot be {end:.15g}. Give {valid.in_words}.")
-    return values
-
-
-def _like(result: Values, *given: ArrayLike | None) -> Values:
-    """Return a result as the caller gave the arguments: as a float, a Series or an array."""
-    shape = getattr(result, "shape", ())
-    if not shape:
-        return float(result)
-    for index in map(_index_of, given):
-        if index is not None and index.shape == shape:
-            series: Values = sys.modules["pandas"].Series(result, index)
-            return series
-    return result
-
-
-def _index_of(given: object) -> "pd.Index | None":
-    """Return the index of a Series. pandas is slow to import, and without it there is none."""
-    pandas = sys.modules.get("pandas")
-    return getattr(given, "index", None) if pandas and isinstance(given, pandas.Series) else None
+    return like(drying_correction(dry_hours.reshape(rain.shape)), rain_mm)
 
 
 @cache
