@@ -43,8 +43,8 @@ class _ChangedError(Exception):
 class _Sums(NamedTuple):
     rows: int
     parts: Floats
-    fingerprint: int
-    cells: Cells | None
+    fingerprint: int = 0
+    cells: Cells | None = None  # in its place, for a result of release 0.1.0
 
 
 @dataclass
@@ -124,9 +124,10 @@ def _check_batch(data: ResultData, table: pa.RecordBatch) -> _Sums:
                 raise _ChangedError(
                     f"{column} of link {link} does not fit its other columns and model.json"
                 )
+    if data.run.links_file is None:
+        return _Sums(len(rows), parts.sum(axis=1), cells=_gridded(data, rows, carriers))
     lines, _ = decode(rows["geometry"])
-    cells = None if data.run.links_file else _gridded(data, rows, carriers)
-    return _Sums(len(rows), parts.sum(axis=1), fingerprint(lines, rows), cells)
+    return _Sums(len(rows), parts.sum(axis=1), fingerprint(lines, rows))
 
 
 def _own_columns(data: ResultData, rows: pa.RecordBatch) -> pa.RecordBatch:

@@ -56,9 +56,11 @@ def load_scenario(given: StrPath | InMemory, model: Model, network: Network) -> 
                 with layer_chosen_by(f'zone_layer = "NAME" in {where}'):
                     frame = read_polygons(source, "zone", layer)
                 zones[key] = Zones.from_frame(frame)
-                shapes = b"".join([*frame.geometry.to_wkb(), frame.crs.to_wkt().encode()])
-                checksums[key] = hashlib.sha256(shapes).hexdigest()[:8]
-                files += frame.attrs["files"] if files_among(source) else []
+                if isinstance(area, InMemory):
+                    shapes = b"".join([*frame.geometry.to_wkb(), frame.crs.to_wkt().encode()])
+                    checksums[key] = hashlib.sha256(shapes).hexdigest()[:8]
+                else:
+                    files += frame.attrs["files"]
             zone, text = zones[key], f"{text}, inside {layer or Path(str(area)).name}"
         labels = {}
         for field in ("road_class", "link_id"):
