@@ -6,6 +6,7 @@ from pathlib import PureWindowsPath
 from typing import Any
 
 from roadwear.names import Name
+from roadwear.report.tables import file_name
 from roadwear.result.data import ResultData
 from roadwear.text import listing
 
@@ -26,7 +27,7 @@ def _setting_note(key: str, old: Any, new: Any) -> str:
     """Say how a setting differs. Files keep their folders only if nothing else tells them apart."""
     words = [_setting_words(value) for value in (old, new)]
     if isinstance(old or new, str):
-        short = [PureWindowsPath(each).name for each in words]
+        short = [file_name(each) for each in words]
         words = short if short[0] != short[1] else words
     return f"{key.replace('_', ' ').capitalize()}: {words[0]} before, {words[1]} after."
 
@@ -56,12 +57,12 @@ def _reported(data: ResultData) -> dict[str, Any]:
 
 
 def _measures(data: ResultData) -> dict[str, Any]:
-    files = {PureWindowsPath(each.path).name: each.sha256 for each in data.run.inputs}
+    files = {file_name(each.path): each.sha256 for each in data.run.inputs}
     found: dict[str, Any] = {}
     for number, written in enumerate(
         data.run.scenario.as_written() if data.run.scenario else (), 1
     ):
-        if checksum := files.get(PureWindowsPath(written.get("zone", "")).name):
+        if checksum := files.get(file_name(written.get("zone", ""))):
             written["zone's checksum"] = checksum[:8]
         found |= {f"measure {number} {key}": value for key, value in written.items()}
     return found

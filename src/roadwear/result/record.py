@@ -214,7 +214,6 @@ class Stamp(NamedTuple):
     @classmethod
     def of(cls, content: object) -> Self | None:
         """Return the stamp of some JSON, if it has one."""
-        is_ours = isinstance(content, dict) and content.keys() >= set(cls._fields[:2])
-        return (
-            cls(*map(content.get, cls._fields)) if isinstance(content, dict) and is_ours else None
-        )
+        if isinstance(content, dict) and content.keys() >= set(cls._fields[:2]):
+            return cls(*map(content.get, cls._fields))
+        return None

@@ -19,7 +19,7 @@ from roadwear.export.timing import Timing
 from roadwear.files.paths import beside
 from roadwear.geometry.crs import crs_label, from_lonlat
 from roadwear.gridding.cells import combine
-from roadwear.names import GROUPS, SPECIES, Name
+from roadwear.names import GROUPS, SPECIES, USUAL_NAME, Name
 from roadwear.network.links import Links
 from roadwear.result.data import ResultData
 from roadwear.tables.arrow import floats_of, to_arrow
@@ -187,7 +187,7 @@ def counted_twice(usual_models: str) -> str:
 
 
 def _one_name(result: ResultData, settings: StreetSettings) -> Name:
-    request, *others = settings.pollutants or ("PM10",)
+    request, *others = settings.pollutants or (str(USUAL_NAME),)
     if others or request.lower() in GROUPS or request in SPECIES:
         raise InputError(
             f"A file of line sources holds one pollutant, not {listing(settings.pollutants)}. "
