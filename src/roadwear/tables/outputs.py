@@ -16,12 +16,16 @@ def new_csv(
     path: StrPath, overwrite: bool, inputs: Iterable[StrPath]
 ) -> AbstractContextManager[Path]:
     """Return `new_file` for a table that is written as CSV."""
-    check_csv(Path(path), overwrite, inputs := list(inputs))
+    _check_name(Path(path))
     return new_file(path, overwrite, inputs)
 
 
 def check_csv(path: Path, overwrite: bool, inputs: Iterable[StrPath]) -> None:
     """Make the checks of `new_csv`, for a command whose work comes before its writing."""
+    _check_name(path)
+    check_file(path, overwrite, inputs)
+
+
+def _check_name(path: Path) -> None:
     if path.suffix.lower() in _OTHER_FORMATS:
         raise InputError(f"{path}: the table is written as CSV. Give a name that ends in .csv.")
-    check_file(path, overwrite, inputs)
