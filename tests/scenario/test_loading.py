@@ -62,7 +62,9 @@ def test_a_zone_may_be_a_frame():
     scenario = load({"measure": [BAN | {"zone": ZONE}] * 2})
     first, second = scenario.measures
     assert first.zone is second.zone and scenario.cuts_links and scenario.files == []
-    assert first.written["zone"].startswith("<zone GeoDataFrame> ")
+    name, checksum = first.written["zone"].rsplit(" ", 1)
+    assert first.written | {"zone": name} == {"kind": "heavy_ban", "zone": "<zone GeoDataFrame>"}
+    assert len(bytes.fromhex(checksum)) == 4
     with pytest.raises(InputError, match="zone"):
         load({"measure": BAN | {"zone": ZONE.geometry[0]}})
 
