@@ -1,7 +1,7 @@
 """How traffic divides into classes, and classes into a factor set's vehicle types."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from roadwear.emissions.factor_set import FactorSet
 from roadwear.names import CLASSES, group_of
@@ -18,6 +18,29 @@ class Fleet:
     type_shares: dict[str, float]  # of the type's own class
     doubts: Sequence[str] = ()  # about the file that it came from, as are the notes
     notes: Sequence[str] = ()
+    # Of light and heavy, those whose mix of classes a table gave. The others have a default.
+    stated_groups: Sequence[str] = field(default=(), compare=False)
+    # The fleets of some road classes. The shares above are those of all other roads.
+    by_road_class: Mapping[str, "Fleet"] = field(default_factory=dict)
+
+    def with_classes(self, vehicle_km: Mapping[str, float]) -> "Fleet":
+        """Return the fleet with another mix of classes, in the groups for which it states none.
+
+        >>> from roadwear.emissions.factors import load_factors
+        >>> fleet = make_fleet(load_factors("emep2023"), "", {"truck": 1})
+        >>> fleet.with_classes({"car": 30, "lcv": 10, "bus": 5}).class_shares
+        {'truck': 1.0, 'car': 0.75, 'lcv': 0.25}
+        """
+        free = {
+            name: km for name, km in vehicle_km.items() if group_of(name) not in self.stated_groups
+        }
+        return replace(
+            self,
+            class_shares=_laid_over(self.class_shares, free, group_of),
+            by_road_class={
+                road: fleet.with_classes(vehicle_km) for road, fleet in self.by_road_class.items()
+            },
+        )
 
     def mix_of(self, factors: FactorSet, scope: str) -> dict[str, float]:
         """Return the shares of the types in a class, in `light` or `heavy`, or in one type."""
@@ -59,22 +82,21 @@ def make_fleet(factors: FactorSet, name: str, shares: Mapping[str, float]) -> Fl
             types[vehicle] = types.get(vehicle, 0) + amount * share
             vehicle_class = factors.vehicles[vehicle]
             classes[vehicle_class] = classes.get(vehicle_class, 0) + amount * share
-    groups = set(map(group_of, classes))
     return Fleet(
         name,
-        {
-            each: share
-            for each, share in default.class_shares.items()
-            if group_of(each) not in groups
-        }
-        | _normalised(classes, group_of),
-        {
-            vehicle: share
-            for vehicle, share in default.type_shares.items()
-            if factors.vehicles[vehicle] not in classes
-        }
-        | _normalised(types, factors.vehicles.__getitem__),
+        _laid_over(default.class_shares, classes, group_of),
+        _laid_over(default.type_shares, types, factors.vehicles.__getitem__),
+        stated_groups=tuple(dict.fromkeys(map(group_of, classes))),
     )
+
+
+def _laid_over(
+    shares: Mapping[str, float], amounts: Mapping[str, float], group: Callable[[str], str]
+) -> dict[str, float]:
+    """Return shares in which each group that has amounts is divided as those are."""
+    new = _normalised(amounts, group)
+    groups = set(map(group, new))
+    return {name: share for name, share in shares.items() if group(name) not in groups} | new
 
 
 def _normalised(amounts: Mapping[str, float], group: Callable[[str], str]) -> dict[str, float]:
