@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from roadwear.export.settings import ExportSettings
+from roadwear.export.street.rates import RateSettings
 from roadwear.names import USUAL_NAME
 from roadwear.settings.declaring import option
 from roadwear.settings.kinds import CrsText, Words
@@ -28,7 +29,7 @@ def _as_box(value: Any) -> Any:
     return west, south, east, north
 
 
-class StreetSettings(ExportSettings, TimeSettings):
+class StreetSettings(ExportSettings, TimeSettings, RateSettings):
     """How links become straight sources, and what is assumed about them."""
 
     pollutants: Words = option((), "The one name to write.", "NAME", default_text=USUAL_NAME)

@@ -1,6 +1,6 @@
 """The line sources of a result, which `aermod` and `gral` write each in its own way."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -9,16 +9,15 @@ import pyarrow.compute as pc
 import shapely
 
 from roadwear.arrays import Floats, sum_by
-from roadwear.emissions.emit import emit
 from roadwear.errors import InputError
 from roadwear.export.receipt import Receipt
 from roadwear.export.street.crs import check_distortion, model_crs
+from roadwear.export.street.rates import Rates, kg_per_year
 from roadwear.export.street.segments import DECIMALS, Segments, as_written, divided, straighten
 from roadwear.export.street.settings import StreetSettings
 from roadwear.export.timing import Timing
 from roadwear.files.paths import beside
 from roadwear.geometry.crs import crs_label, from_lonlat
-from roadwear.gridding.cells import combine
 from roadwear.names import GROUPS, SPECIES, USUAL_NAME, Name
 from roadwear.network.links import Links
 from roadwear.result.data import ResultData
@@ -40,7 +39,9 @@ class LineSources:
     name: Name
     crs: str
     segments: Segments
-    batches: list[Links]
+    batches: list[Links]  # as they were run, with the tunnels that are left out
+    inside: list[Floats]  # each link's share within the domain, by batch
+    rates: Rates
     kg_per_year: Floats  # by segment, as are the next two
     width_m: Floats
     heavy_share: Floats
@@ -73,28 +74,35 @@ def line_sources(
     """Turn the links that emit inside the domain into segments."""
     name = _one_name(result, settings)
     crs = model_crs(result, settings)
-    model, days = result.model, result.run.days
+    rates = Rates(result, settings, name)
+    inside: list[Floats] = []
     batches: list[Links] = []
     found: list[Segments] = []
     per_link = []
     outside_kg, inside_ids, corners = 0.0, [], []
     for links in result.link_batches():
-        parts = emit(model, links.traffic, links.length_km * days)
-        kg = combine(model.weights(name), model.carriers(parts))
+        run_kg = kg_per_year(result, links, name)
+        kg = kg_per_year(result, rates.as_written(links), name)
         segments, outside = straighten(links.track, crs, settings.domain, settings.tolerance_m)
-        outside_kg += float(outside @ kg)
+        outside_kg += float(outside @ run_kg)
+        share = sum_by(segments.link, segments.share, len(links))
+        rates.tally(links, share)
         is_inside = outside < 0.999
         is_inside[segments.link] = True
+        is_inside &= (kg > 0) | (run_kg == 0)
         inside_ids.append(links.labels["link_id"].take(np.flatnonzero(is_inside)))
         segments = segments.take(kg[segments.link] > 0)
+        used = np.flatnonzero(share * (kg + run_kg) > 0)
         if len(segments.link) == 0:
             corners.append(_corners(links, crs))
+        if len(used) == 0:
             continue
         given_m = _given_width_m(links)
         width_m = np.where(np.isnan(given_m), settings.width_m or assumed("width"), given_m)
         width_m = np.maximum(width_m, NARROWEST_M).round(DECIMALS)
         segments = divided(segments, longest_in_widths * width_m[segments.link])
-        used, link = np.unique(segments.link, return_inverse=True)
+        link = np.searchsorted(used, segments.link)
+        inside.append(share[used])
         per_link.append(np.array([kg, width_m, given_m, links.traffic.hdv_share])[:, used])
         found.append(segments._replace(link=link + sum(map(len, batches))))
         batches.append(links.in_parts(used, links.wkb.take(used)))
@@ -103,7 +111,7 @@ def line_sources(
                 f"The links make more than {MOST_SOURCES:,} sources, too many for a street-scale "
                 "model. Give a smaller --domain, or a larger --tolerance-m."
             )
-    if not found:
+    if not any(len(each.link) for each in found):
         raise _nothing_to_write(name, crs, settings, np.concatenate(corners))
 
     segments = Segments(*map(np.concatenate, zip(*found, strict=True)))
@@ -112,6 +120,7 @@ def line_sources(
     kg, width_m, given_m, heavy = np.concatenate(per_link, axis=1)
     # A link that a scenario has cut has a row for each part, and counts once.
     ids = pa.concat_arrays([links.labels["link_id"] for links in batches])
+    ids, given_m = ids.filter(kg > 0), given_m[kg > 0]
     _, first = np.unique(np.array(ids.dictionary_encode().indices), return_index=True)
     idle = len(pa.chunked_array(inside_ids).unique()) - len(first)
     notes = [
@@ -123,16 +132,15 @@ def line_sources(
     kg, width_m, heavy = (values[segments.link] for values in (kg, width_m, heavy))
     kg = kg * segments.share
     return LineSources(
-        name, crs, segments, batches, kg, width_m, heavy, outside_kg, notes, warnings
+        name, crs, segments, batches, inside, rates, kg, width_m, heavy, outside_kg, notes, warnings
     )
 
 
 def split_sources(sources: LineSources, timing: Timing) -> Split:
     """Return each source's emissions by stream, and have `timing` tally them."""
     link, share = sources.segments.link, sources.segments.share
-    ends = np.cumsum([len(links) for links in sources.batches])
-    inside = np.split(sum_by(link, share, ends[-1]), ends[:-1])
-    splits = [timing.split(*each) for each in zip(sources.batches, inside, strict=True)]
+    written = map(sources.rates.as_written, sources.batches)
+    splits = [timing.split(*each) for each in zip(written, sources.inside, strict=True)]
     group, amounts, as_run = (
         np.concatenate(values, axis=-1)[..., link] for values in zip(*splits, strict=True)
     )
@@ -163,12 +171,19 @@ def sources_receipt(
     """Return the receipt for sources that emit `written_kg` in a timing's hours, or in a year."""
     name, weights = str(sources.name), result.model.weights(sources.name)
     total_kg = result.run.balance[name].links
-    due_kg = total_kg - sources.outside_kg
+    run_kg = total_kg - sources.outside_kg
+    due_kg = sources.kg_per_year.sum() if sources.rates.is_changed else run_kg
     if timing:
-        due_kg = timing.mass(weights, timing.timeline.hours)
-    receipt = Receipt(output, {name: (written_kg, due_kg)}, [*sources.notes], [*sources.warnings])
-    if timing:
-        receipt.due[name] = timing.mass(weights, timing.timeline.hours, traffic_alone=False)
+        as_run = timing
+        if sources.rates.is_changed:
+            as_run = replace(timing)  # with a tally of its own
+            for each in zip(sources.batches, sources.inside, strict=True):
+                as_run.split(*each)
+        run_kg = as_run.mass(weights, timing.timeline.hours)
+        due_kg = timing.mass(weights, timing.timeline.hours, traffic_alone=False)
+    receipt = Receipt(output, {name: (written_kg, run_kg)}, [*sources.notes], [*sources.warnings])
+    receipt.due[name] = due_kg
+    sources.rates.explain(receipt)
     if sources.outside_kg:
         receipt.notes.append(
             f"Outside the domain, and in neither column: {figure(sources.outside_kg)} kg a year "
@@ -226,10 +241,11 @@ def _corners(links: Links, crs: str) -> Floats:
 
 
 def _nothing_to_write(name: Name, crs: str, settings: StreetSettings, xy: Floats) -> InputError:
+    link = "link outside tunnels" if settings.omit_tunnels else "link"
     if settings.domain is None:
-        return InputError(f"No link emits {name}, so there is no source to write. Check the run.")
+        return InputError(f"No {link} emits {name}, so there is no source to write. Check the run.")
     extent = ",".join(f"{value:.0f}" for value in (*xy.min(axis=0), *xy.max(axis=0)))
     return InputError(
-        f"No link emits {name} inside the domain. In {crs_label(crs)} the links cover {extent}. "
-        "Give --domain as W,S,E,N in metres of that CRS."
+        f"No {link} emits {name} inside the domain. In {crs_label(crs)} the links cover "
+        f"{extent}. Give --domain as W,S,E,N in metres of that CRS."
     )
