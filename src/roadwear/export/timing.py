@@ -8,6 +8,7 @@ timing.explain(receipt, "PM10", weights)
 """
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -35,6 +36,7 @@ from roadwear.text import counted, figure, listing
 MOST_HOURS = 100_000
 MOST_ROAD_CLASSES = 50
 _FAR_FROM_THE_SERIES_KMH = 20
+_MOST_OFFSET_H = 14
 
 
 def span_of(result: ResultData, settings: TimeSettings) -> range:
@@ -70,11 +72,16 @@ def span_of(result: ResultData, settings: TimeSettings) -> range:
 
 
 def open_timing(
-    result: ResultData, settings: TimeSettings, hours: range | None = None, spare_hours: int = 0
+    result: ResultData,
+    settings: TimeSettings,
+    hours: range | None = None,
+    spare_hours: int = 0,
+    span_from: str = "",
 ) -> "Timing":
     """Read the profiles and series for some hours; by default, for those of `span_of`.
 
-    Series must also cover `spare_hours` after them.
+    Series must also cover `spare_hours` after them. `span_from` is the flag that fixed the hours,
+    if `--start` and `--end` cannot change them.
     """
     hours = span_of(result, settings) if hours is None else hours
     if settings.timezone is None:
@@ -91,10 +98,11 @@ def open_timing(
         if getattr(settings, key) and not getattr(settings, needed):
             raise InputError(f"{flag_of(key)} has no effect without --{needed} FILE. Add that.")
     counts, rain, notes = HourlyCounts(), {}, []
+    require_cover = partial(_require_cover, hours, spare_hours, span_from)
     if settings.series:
         clock = Clock(settings.series_timezone or settings.timezone, "--series-timezone")
         counts, unused = read_counts(settings.series, settings.series_columns, clock)
-        _require_cover(str(settings.series), shared_hours(counts.all_series), hours, spare_hours)
+        require_cover(str(settings.series), shared_hours(counts.all_series))
         notes += _series_notes(settings.series.name, counts, clock) + unused_note(
             settings.series, unused
         )
@@ -102,7 +110,7 @@ def open_timing(
         clock = Clock(settings.rain_timezone or settings.timezone, "--rain-timezone")
         rain_mm, unused = read_rain(settings.rain, clock)
         rain = rain_factors(rain_mm, settings.wet_multiplier)
-        _require_cover(str(settings.rain), shared_hours(rain.values()), hours, spare_hours)
+        require_cover(str(settings.rain), shared_hours(rain.values()))
         notes.append(f"Rain: {settings.rain.name}, {_read_as(clock)}; the road is dry before it.")
         notes += unused_note(settings.rain, unused)
     profiles = load_profiles(settings.profile, settings.week_profile, settings.month_profile)
@@ -129,14 +137,17 @@ def open_timing(
     return Timing(result, settings, timeline, notes)
 
 
-def _require_cover(path: str, covered: range, hours: range, spare_hours: int) -> None:
+def _require_cover(
+    hours: range, spare_hours: int, span_from: str, path: str, covered: range
+) -> None:
     possible = range(max(hours.start, covered.start), min(hours.stop, covered.stop - spare_hours))
     if possible != hours:
         possible = possible or range(covered.start, covered.stop - spare_hours)
+        span = f"--start {stamp(possible.start)} --end {stamp(possible.stop)}"
         raise InputError(
             f"{path} covers {stamp(covered.start)} to {stamp(covered.stop)}, but the output needs "
             f"{stamp(hours.start)} to {stamp(hours.stop + spare_hours)}. Extend the series, or "
-            f"give --start {stamp(possible.start)} --end {stamp(possible.stop)}."
+            f"give {f'a shorter file as {span_from}' if span_from else span}."
         )
 
 
@@ -207,7 +218,9 @@ class Timing:
         if timeline.schedule.counts.speeds_kmh or timeline.rain:
             receipt.notes.append(self._change(name, weights))
         year = self.result.run.settings.year
-        years = [each for each, _ in by_year(hours)]
+        # A year on a local clock has a few hours in the UTC year beside it.
+        least = min(_MOST_OFFSET_H, len(hours) // 3)
+        years = [each for each, part in by_year(hours) if len(part) > least]
         if year is not None and year not in years:
             receipt.warnings.append(f"The run is for {year}; its daily mean is used in {years[0]}.")
         if settings.holidays:

@@ -8,7 +8,7 @@ from roadwear.arrays import Floats
 from roadwear.errors import InputError
 from roadwear.export.receipt import Receipt
 from roadwear.export.size import announce_size
-from roadwear.export.street.aermod.clock import MetClock, met_timing
+from roadwear.export.street.aermod.clock import MetHours, met_hours
 from roadwear.export.street.aermod.hours import (
     EMISFACT_BYTES,
     HOUREMIS_BYTES,
@@ -36,39 +36,41 @@ from roadwear.export.street.text import (
     scientific,
     write_rows,
 )
-from roadwear.export.timing import Timing
 from roadwear.files.outputs import new_file
-from roadwear.files.paths import beside
+from roadwear.files.paths import beside, files_among
 from roadwear.geometry.crs import crs_label
 from roadwear.result.data import ResultData
-from roadwear.temporal.clock import stamp
 from roadwear.temporal.settings import TimeSettings
+from roadwear.text import counted
 from roadwear.version import __version__
 
 _HOURS = ".houremis"
 _LONGEST_LINE_IN_WIDTHS = 100  # beyond it AERMOD warns (W390)
 _LONGEST_NAME = 198  # a field holds 200 characters, with the quotes
+_ONE_FILE_ONLY = (
+    "AERMOD opens one HOUREMIS file only. To have the roads' exhaust in this one, run with `--add`."
+)
 
 
 def write(result: ResultData, settings: AermodSettings) -> Receipt:
     """Write the cards, with the table of sources and any hourly file beside them."""
-    kind = settings.timing or ("houremis" if settings.start or settings.end else "annual")
-    # EMISFACT needs factors for every month and weekday, whatever the met file covers.
-    met = None if kind == "annual" else met_timing(result, settings, kind == "emisfact")
+    has_span = settings.met or settings.start or settings.end
+    kind = settings.timing or ("houremis" if has_span else "annual")
+    met = None if kind == "annual" else met_hours(result, settings, kind == "houremis")
     if kind == "houremis":
         _check_hourly_name(beside(settings.output, _HOURS).name)
-    inputs = [*result.files, *settings.time_files]
+    inputs = [*result.files, *settings.time_files, *files_among(settings.met)]
     with new_file(settings.output, settings.overwrite, inputs, [TABLE, _HOURS]) as draft:
         longest = _LONGEST_LINE_IN_WIDTHS if settings.source_type == "line" else np.inf
         sources = line_sources(result, settings, longest)
         write_table(beside(draft, TABLE), sources)
         rate, mean_kg = _write_sources(draft, result, settings, sources)
         if met:
-            receipt = _write_hours(draft, kind == "houremis", settings, sources, rate, *met)
+            receipt = _write_hours(draft, kind == "houremis", settings, sources, rate, met)
         else:
             receipt = sources_receipt(result, settings.output, sources, mean_kg, None)
             receipt.notes.append("Rates are the annual mean (--timing).")
-            by_hour = (*TimeSettings.model_fields, "met_utc_offset_h")
+            by_hour = (*TimeSettings.model_fields, "met", "met_utc_offset_h")
             receipt.idle = dict.fromkeys(by_hour, "without --timing emisfact or --timing houremis")
     receipt.notes += [_release_note(sources, settings), *_attaching(sources, settings)]
     receipt.warnings.append(counted_twice("MOVES and EMFAC"))
@@ -136,26 +138,24 @@ def _write_hours(
     settings: AermodSettings,
     sources: LineSources,
     rate: Floats,
-    timing: Timing,
-    clock: MetClock,
+    met: MetHours,
 ) -> Receipt:
     """Add EMISFACT or HOUREMIS, never both: of the two, AERMOD keeps the later in silence."""
-    result = timing.result
+    timing, clock, name = met.timing, met.clock, str(sources.name)
+    result, count = timing.result, sum(map(len, met.spans))
     split, weights = split_sources(sources, timing), result.model.weights(sources.name)
-    on_clock = clock.in_own_hours(timing)
-    hours = on_clock.timeline.hours
-    kg_per_rate = _kg_per_rate(sources, settings)
-    varying = Varying(sources.ids, kg_per_rate, split, weights, on_clock.timeline, clock)
+    varying = Varying(sources.ids, _kg_per_rate(sources, settings), split, weights, met)
     with draft.open("ab") as cards:
         cards.write(f"** Hours are in {clock}\n".encode())
         if is_houremis:
             path = beside(settings.output, _HOURS)
-            size_bytes = len(sources) * len(hours) * HOUREMIS_BYTES
+            size_bytes = len(sources) * count * HOUREMIS_BYTES
             announce_size(path, size_bytes, "Give a smaller --domain, or use --timing emisfact.")
             cards.write(f"SO HOUREMIS {_quoted(path)} {_id_range(sources)}\n".encode())
             with beside(draft, _HOURS).open("wb") as file:
                 written_kg = write_houremis(file, varying)
-            what = f"{path} must lie in the folder where AERMOD runs. It has the hours"
+            hours = counted(count, "hour") + (f" of {settings.met.name}" if settings.met else "")
+            what = f"{_ONE_FILE_ONLY}\n{path} must lie in the folder where it runs. It has {hours}"
         else:
             announce_size(
                 settings.output, len(sources) * EMISFACT_BYTES, "Give a smaller --domain."
@@ -163,20 +163,23 @@ def _write_hours(
             written_kg = write_emisfact(cards, varying, rate)
             what = "EMISFACT has the means by month, weekday and hour"
 
-    receipt = sources_receipt(result, settings.output, sources, written_kg, on_clock)
-    first, last = (clock.start_of(hour) for hour in (hours[0], hours[-1]))
+    receipt = sources_receipt(result, settings.output, sources, written_kg, timing)
+    # The timing runs through the gaps of a met file, and the file of hours does not.
+    in_result, receipt.due[name] = (
+        sum(timing.mass(weights, span, traffic_alone) for span in met.spans)
+        for traffic_alone in (True, False)
+    )
+    receipt.mass[name] = written_kg, in_result
     receipt.notes += [
-        f"{what} from {first:%Y-%m-%d} hour {first.hour + 1} to {last:%Y-%m-%d} hour "
-        f"{last.hour + 1}, which the masses above are for.",
+        f"{what} from {clock.stamp(met.spans[0][0])} to {clock.stamp(met.spans[-1][-1])}, "
+        "which the masses above are for.",
         f"The met file's clock is taken as {clock}, without summer time (--met-utc-offset-h).",
     ]
-    if is_houremis and (first.hour, last.hour) != (0, 23):
-        days = clock.whole_days(timing.timeline.hours)
-        receipt.warnings.append(
-            "AERMOD needs a record for each hour of the met file, and these are not whole days "
-            f"in {clock}. For whole days give --start {stamp(days.start)} --end {stamp(days.stop)}."
-        )
-    timing.explain(receipt, str(sources.name), weights)
+    receipt.warnings += met.warnings
+    if settings.met:
+        case = "beside --met, which gives the hours. To model fewer, use STARTEND in AERMOD"
+        receipt.idle |= dict.fromkeys(("start", "end"), case)
+    timing.explain(receipt, name, weights)
     return receipt
 
 

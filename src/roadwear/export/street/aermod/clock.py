@@ -4,12 +4,14 @@ import math
 from copy import copy
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, timezone
+from typing import NamedTuple
 
 from roadwear.errors import InputError
+from roadwear.export.street.aermod.met import gap_warnings, met_spans, met_stamp
 from roadwear.export.street.aermod.settings import AermodSettings
 from roadwear.export.timing import Timing, open_timing, span_of
 from roadwear.result.data import ResultData
-from roadwear.temporal.clock import QUARTERS, moment_of, year_hours, zone_of
+from roadwear.temporal.clock import QUARTERS, moment_of, stamp, year_hours, zone_of
 from roadwear.temporal.hourly import HOURS_OF_A_YEAR
 
 
@@ -30,6 +32,10 @@ class MetClock:
     def start_of(self, hour: int) -> datetime:
         """Return what the clock shows when its hour starts within a UTC hour."""
         return moment_of(hour + self.lead_h).replace(tzinfo=self._zone)
+
+    def stamp(self, hour: int) -> str:
+        """Write the hour of this clock that starts within a UTC hour, as AERMOD numbers it."""
+        return met_stamp(hour + self.lead_h)
 
     def covering(self, own_hours: range) -> range:
         """Return the UTC hours that hold some hours of this clock."""
@@ -57,22 +63,57 @@ class MetClock:
         return timezone(timedelta(hours=self.offset_h))
 
 
-def met_timing(
-    result: ResultData, settings: AermodSettings, needs_a_year: bool
-) -> tuple[Timing, MetClock]:
-    """Return the hours to write and their clock. An open end is New Year on that clock."""
-    hours = span_of(result, settings)
-    year = moment_of(hours[len(hours) // 2]).year
+class MetHours(NamedTuple):
+    """The hours to write, on the met file's clock."""
+
+    timing: Timing  # from the first of them to the last
+    clock: MetClock
+    spans: list[range]  # those of the timing's hours that the met file has
+    warnings: list[str]
+
+
+def met_hours(result: ResultData, settings: AermodSettings, is_houremis: bool) -> MetHours:
+    """Return the hours of `--met`, or else those from `--start` to `--end`."""
+    own = met_spans(settings.met) if settings.met else []
+    asked = range(own[0].start, own[-1].stop) if own else span_of(result, settings)
+    year = moment_of(asked[len(asked) // 2]).year
     offset_h = settings.met_utc_offset_h
     if offset_h is None:  # `open_timing` asks for a zone that is missing
         offset_h = _standard_offset_h(settings.timezone or "UTC", year)
     clock = MetClock(offset_h)
-    is_too_short = needs_a_year and len(hours) < HOURS_OF_A_YEAR - 24
-    run_year = result.run.settings.year
-    whole = clock.covering(year_hours(year if is_too_short or run_year is None else run_year))
-    start = hours.start if settings.start and not is_too_short else whole.start
-    stop = hours.stop if settings.end and not is_too_short else whole.stop
-    return open_timing(result, settings, range(start, stop) or hours), clock
+    # EMISFACT needs factors for every month and weekday, whatever the met file covers.
+    if not is_houremis and len(asked) < HOURS_OF_A_YEAR - 24:
+        hours = clock.covering(year_hours(year))
+    elif own:
+        hours = clock.covering(asked)
+    else:  # an open end is New Year on the met clock
+        whole = clock.covering(year_hours(result.run.settings.year or year))
+        start = asked.start if settings.start else whole.start
+        hours = range(start, asked.stop if settings.end else whole.stop) or asked
+    timing = open_timing(result, settings, hours, span_from="--met" * bool(own))
+    timing = clock.in_own_hours(timing)
+    spans, warnings = [timing.timeline.hours], []
+    if is_houremis and settings.met:
+        spans = [range(span.start - clock.lead_h, span.stop - clock.lead_h) for span in own]
+        warnings = gap_warnings(settings.met, own)
+    elif is_houremis:
+        warnings = _unchecked_span(clock, hours, spans[0])
+    return MetHours(timing, clock, spans, warnings)
+
+
+def _unchecked_span(clock: MetClock, asked: range, written: range) -> list[str]:
+    warnings = [
+        "AERMOD stops (E455) unless HOUREMIS begins at the met file's first hour and reaches its "
+        f"last, even with STARTEND. This one begins at {clock.stamp(written[0])}. "
+        "Add --met FILE.sfc to write the met file's hours."
+    ]
+    if clock.start_of(written.start).hour or clock.start_of(written.stop).hour:
+        days = clock.whole_days(asked)
+        warnings.append(
+            f"The hours are not whole days in {clock}. "
+            f"For whole days give --start {stamp(days.start)} --end {stamp(days.stop)}."
+        )
+    return warnings
 
 
 def _standard_offset_h(zone: str, year: int) -> float:

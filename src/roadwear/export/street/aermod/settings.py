@@ -6,6 +6,7 @@ from pydantic import BeforeValidator
 
 from roadwear.export.street.settings import StreetSettings
 from roadwear.settings.declaring import option
+from roadwear.settings.kinds import FileOrObject
 
 _ANY_CASE = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 
@@ -20,7 +21,10 @@ class AermodSettings(StreetSettings):
         None,
         "annual, emisfact or houremis.",
         "KIND",
-        default_text="houremis with --start, else annual",
+        default_text="houremis with --met or --start, else annual",
+    )
+    met: FileOrObject | None = option(
+        None, "AERMET's surface file, whose hours are written.", "FILE.sfc", only_once=True
     )
     met_utc_offset_h: float | None = option(
         None,
