@@ -7,6 +7,7 @@ for links in result.link_batches():
 timing.explain(receipt, "PM10", weights)
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -170,6 +171,7 @@ class Timing:
     settings: TimeSettings
     timeline: Timeline
     notes: list[str]
+    gaps: Sequence[range] = ()  # hours within the timeline that are not written
     # `Split.amounts` and `Split.as_run`, each summed to group × stream.
     totals: Floats = field(init=False)
     _groups_seen: set[int] = field(default_factory=set)
@@ -196,12 +198,16 @@ class Timing:
         return split
 
     def mass(self, weights: Floats, hours: range, traffic_alone: bool = True) -> float:
-        """Return the kg of the tallied links in some hours.
+        """Return the kg of the tallied links in some hours, without those in `gaps`.
 
         With `traffic_alone` this is the result's own mass, without hourly speeds and rain.
         """
         amounts = self.totals[int(traffic_alone)] * self.timeline.stream_weights(weights)
-        sums = (self.timeline.factors(part, traffic_alone).sum(-1) for _, part in by_year(hours))
+        skipped = [hour for gap in self.gaps for hour in gap]
+        sums = (
+            self.timeline.factors(part, traffic_alone).sum(-1, where=~np.isin(part, skipped))
+            for _, part in by_year(hours)
+        )
         return float(sum((amounts * each).sum() for each in sums))
 
     def explain(self, receipt: Receipt, name: str, weights: Floats) -> None:

@@ -141,7 +141,7 @@ def _write_hours(
     met: MetHours,
 ) -> Receipt:
     """Add EMISFACT or HOUREMIS, never both: of the two, AERMOD keeps the later in silence."""
-    timing, clock, name = met.timing, met.clock, str(sources.name)
+    timing, clock = met.timing, met.clock
     result, count = timing.result, sum(map(len, met.spans))
     split, weights = split_sources(sources, timing), result.model.weights(sources.name)
     varying = Varying(sources.ids, _kg_per_rate(sources, settings), split, weights, met)
@@ -164,12 +164,6 @@ def _write_hours(
             what = "EMISFACT has the means by month, weekday and hour"
 
     receipt = sources_receipt(result, settings.output, sources, written_kg, timing)
-    # The timing runs through the gaps of a met file, and the file of hours does not.
-    in_result, receipt.due[name] = (
-        sum(timing.mass(weights, span, traffic_alone) for span in met.spans)
-        for traffic_alone in (True, False)
-    )
-    receipt.mass[name] = written_kg, in_result
     receipt.notes += [
         f"{what} from {clock.stamp(met.spans[0][0])} to {clock.stamp(met.spans[-1][-1])}, "
         "which the masses above are for.",
@@ -179,7 +173,7 @@ def _write_hours(
     if settings.met:
         case = "beside --met, which gives the hours. To model fewer, use STARTEND in AERMOD"
         receipt.idle |= dict.fromkeys(("start", "end"), case)
-    timing.explain(receipt, name, weights)
+    timing.explain(receipt, str(sources.name), weights)
     return receipt
 
 

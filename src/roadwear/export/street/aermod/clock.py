@@ -4,6 +4,7 @@ import math
 from copy import copy
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, timezone
+from itertools import pairwise
 from typing import NamedTuple
 
 from roadwear.errors import InputError
@@ -95,6 +96,7 @@ def met_hours(result: ResultData, settings: AermodSettings, is_houremis: bool) -
     spans, warnings = [timing.timeline.hours], []
     if is_houremis and settings.met:
         spans = [range(span.start - clock.lead_h, span.stop - clock.lead_h) for span in own]
+        timing.gaps = [range(before.stop, after.start) for before, after in pairwise(spans)]
         warnings = gap_warnings(settings.met, own)
     elif is_houremis:
         warnings = _unchecked_span(clock, hours, spans[0])
