@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from roadwear.gridding.definitions import Grid
     from roadwear.hotspots.result import Hotspots
     from roadwear.inspection.result import Inspection
-    from roadwear.mileage.inventory import Inventory, inventory
+    from roadwear.mileage.inventory import inventory
+    from roadwear.mileage.result import Inventory
     from roadwear.pipeline.inspect import inspect_network
     from roadwear.pipeline.rasterise import rasterise
     from roadwear.pipeline.result import Result, open_result
@@ -60,7 +61,8 @@ _HOMES = {
     "gridding.definitions": ("Grid",),
     "hotspots.result": ("Hotspots",),
     "inspection.result": ("Inspection",),
-    "mileage.inventory": ("Inventory", "inventory"),
+    "mileage.inventory": ("inventory",),
+    "mileage.result": ("Inventory",),
     "pipeline.inspect": ("inspect_network",),
     "pipeline.rasterise": ("rasterise",),
     "pipeline.result": ("Result", "open_result"),

@@ -21,7 +21,7 @@ MEMBERS = {
     "Comparison": "links grid totals notes warnings save",
     "Hotspots": "links corridors clusters zones length_share notes warnings save",
     "Inspection": "options links length_km crs missing faults warnings",
-    "Inventory": "totals uncertainty assumptions warnings files",
+    "Inventory": "totals uncertainty assumptions warnings files plot",
     "Prepared": "network counts left_out summary warnings",
 }
 

@@ -80,7 +80,6 @@ def test_a_column_that_is_not_used_is_named(command, rows):
             f"{FACTORS} tsp,tyre,car,0.01,1990 tsp,road,car,0.01,2023",
             "1990, 2023",
         ),
-        ("inventory", "vehicle,vehicle_km,speed_kmh,country car,1,50,DE car,1,50,FR", "has DE, FR"),
     ],
 )
 def test_rows_that_would_be_mixed_are_refused(command, rows, found):
@@ -93,7 +92,7 @@ def test_one_value_however_spelt_runs_as_without_it():
     assert "year is 2020.0, but is not used" in done.stderr
     assert total(rw.open_result("out"), "PM10") == pytest.approx(KILOMETRE_PM10_KG, abs=5e-4)
     rows = "vehicle,vehicle_km,speed_kmh,country car,1,50,DE lcv,1,50,de"
-    assert "not used: country" in with_table("inventory", rows).stdout
+    assert "vehicle-km in DE." in with_table("inventory", rows).stdout
 
 
 def test_a_factor_of_another_year_draws_a_warning():

@@ -1,8 +1,6 @@
 """A table of mileage without a network: read it and check it."""
 
-import re
-from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,15 +13,16 @@ from roadwear.emissions.vehicles import vehicle_name
 from roadwear.errors import InputError
 from roadwear.files.paths import Input
 from roadwear.names import CLASSES, EXHAUST_SOURCES, HEAVY, plain
-from roadwear.network.speeds import unlikely_speeds
+from roadwear.tables.countries import chosen_country, countries_in
 from roadwear.tables.reading import Table, read_table
-from roadwear.text import counted, listing
+from roadwear.text import listing
 
 _MILEAGE = ("vehicle_km", "vehicles", "km_per_vehicle")
 _BURNT = {source: f"{source}_tonnes" for source in EXHAUST_SOURCES}
-_OPTIONAL = (*_MILEAGE, "speed_kmh", "year", "road_type", *_BURNT.values(), *CONDITIONS)
+_LABELS = ("country", "year", "road_type")
+_OPTIONAL = (*_MILEAGE, "speed_kmh", *_LABELS, *_BURNT.values(), *CONDITIONS)
 _LARGEST_AMOUNT = 1e15  # some ten times the km that the world drives in a year
-_ALL_ROADS = ("all", "total", "sum", "all_roads")
+ALL_ROADS = ("all", "total", "sum", "all_roads")
 
 
 @dataclass(frozen=True)
@@ -33,6 +32,7 @@ class Activity:
     table: Table
     scopes: tuple[str, ...]  # the types, classes and groups that rows name
     scope: Ints  # each row's place in `scopes`
+    country: NDArray[np.str_] | None
     year: Ints | None
     road_type: NDArray[np.str_]  # blank for all roads
     vehicle_km: Floats  # zero in a row that has only fuel or oil
@@ -46,13 +46,63 @@ class Activity:
         marked: Bools = np.isin(self.scopes, scopes)[self.scope]
         return marked
 
+    @property
+    def group(self) -> Ints:
+        """A number for each row's country and year, which rises with the two in that order."""
+        group = np.zeros(len(self.scope), np.int64)
+        for labels in (self.country, self.year):
+            if labels is not None:
+                distinct, place = np.unique(labels, return_inverse=True)
+                group = group * len(distinct) + place
+        return group
+
+    def take(self, rows: Ints | Bools) -> "Activity":
+        """Return some rows. `scopes` stays that of the whole table."""
+        return replace(
+            self,
+            table=self.table.take(rows),
+            scope=self.scope[rows],
+            country=None if self.country is None else self.country[rows],
+            year=None if self.year is None else self.year[rows],
+            road_type=self.road_type[rows],
+            vehicle_km=self.vehicle_km[rows],
+            speed_kmh=self.speed_kmh[rows],
+            conditions={name: values[rows] for name, values in self.conditions.items()},
+            burnt_kg={source: kg[rows] for source, kg in self.burnt_kg.items()},
+        )
+
+    def split(self) -> "list[Activity]":
+        """Return the rows of each country and year apart, in order."""
+        group = self.group
+        order = np.argsort(group, kind="stable")
+        return list(map(self.take, np.split(order, np.flatnonzero(np.diff(group[order])) + 1)))
+
+    def select(self, country: str | None, year: int | None) -> "Activity":
+        """Return the rows of one country and year. None will do where the table has only one.
+
+        A table without such a column stands for whichever is asked for.
+        """
+        chosen, where = self, str(self.table.path)
+        if self.country is not None:
+            label = chosen_country(where, self.country.tolist(), country)
+            chosen, where = self.take(self.country == label), f"{where} ({label})"
+        if chosen.year is None:
+            return chosen
+        years = np.unique(chosen.year).tolist()
+        if year is None and len(years) > 1:
+            raise InputError(f"{where} has the years {listing(years, 70)}. Choose one with --year.")
+        if year is not None and year not in years:
+            raise InputError(
+                f"{where} has no rows for {year}. Add them, or set --year to {listing(years, 70)}."
+            )
+        return chosen.take(chosen.year == (year or years[0]))
+
 
 def read_activity(source: Input, factors: FactorSet) -> Activity:
     """Read what a factor set needs from a file or a DataFrame."""
     table = read_table(source, "activity table", ("vehicle",), optional=_OPTIONAL)
     if not len(table):
         raise InputError(f"{table.path} has no rows. Give a vehicle and its vehicle_km on each.")
-    table.only_value("country", "Keep the rows of one country.")
     scopes, scope = _vehicles(table, factors)
     burnt_kg = {
         source: _amounts(table, column) * 1000
@@ -68,14 +118,15 @@ def read_activity(source: Input, factors: FactorSet) -> Activity:
         bad = np.array(is_car_type)[scope] & (conditions["bev_share"] > 0)
         remedy = "Blank it there, or name the class car."
         table.refuse(bad, "bev_share", "is given for one type of car", remedy)
-    used = {"vehicle", "year", "road_type", *_MILEAGE, *CONDITIONS, *map(_BURNT.get, burnt_kg)}
+    used = {"vehicle", *_LABELS, *_MILEAGE, *CONDITIONS, *map(_BURNT.get, burnt_kg)}
     used |= {"speed_kmh"} if needs_speed else set()
     return Activity(
         table,
         scopes,
         scope,
+        countries_in(table),
         _years(table) if "year" in table else None,
-        np.where(np.isin(roads := _road_types(table), _ALL_ROADS), "", roads),
+        np.where(np.isin(roads := road_types(table), ALL_ROADS), "", roads),
         vehicle_km,
         _speeds(table, vehicle_km > 0) if needs_speed else np.full(len(table), np.nan),
         conditions,
@@ -84,48 +135,12 @@ def read_activity(source: Input, factors: FactorSet) -> Activity:
     )
 
 
-def doubts(activity: Activity, factors: FactorSet) -> list[str]:
-    """Return warnings about rows that are possible, but unlikely or likely to count twice."""
-    table, moving = activity.table, activity.vehicle_km > 0
-    found = []
-    rows = list(zip(*(column.to_pylist() for column in table.cells.values()), strict=True))
-    counts = Counter(rows)
-    unlikely = {
-        "Rows are alike in every column, and each is counted": moving
-        & np.array([counts[row] > 1 for row in rows]),
-        **unlikely_speeds(activity.speed_kmh, moving),
-    }
-    is_all = np.isin(_road_types(table), _ALL_ROADS)
-    text = "A row for all roads is added to those for single road types"
-    unlikely[text] = moving & is_all & _beside(activity, moving & ~is_all, activity.scope)
-    for place, wider in enumerate(activity.scopes):
-        within = {*factors.types_in(wider), *(factors.vehicles[v] for v in factors.types_in(wider))}
-        narrower = () if wider in factors.vehicles and wider not in CLASSES else within - {wider}
-        beside = _beside(activity, moving & activity.rows_of(*narrower), 0 * activity.scope)
-        text = f"The mileage of {wider} is added to that of its own types, and must not include it"
-        unlikely[text] = moving & (activity.scope == place) & beside
-    for text, marked in unlikely.items():
-        if marked.any():
-            lines = listing(map(table.place, table.lines[marked]), 5)
-            found.append(f"{text}: {counted(int(marked.sum()), 'row')}, at {lines}.")
-    for header in activity.unused if activity.year is None else ():
-        cells = set(table.cells[header].to_pylist())
-        if len(cells) > 1 and all(re.fullmatch(r"(19|20)\d\d", cell or "") for cell in cells):
-            found.append(f"{header} looks like years, which are all added up. Rename it to year.")
-    return found
-
-
-def _road_types(table: Table) -> NDArray[np.str_]:
+def road_types(table: Table) -> NDArray[np.str_]:
+    """Return each row's road type in plain spelling, or blanks."""
     if "road_type" not in table:
         return np.full(len(table), "")
     texts, inverse = np.unique(table.text("road_type"), return_inverse=True)
     return np.array(list(map(plain, texts)), str)[inverse]
-
-
-def _beside(activity: Activity, marked: Bools, kind: Ints) -> Bools:
-    """Mark the rows that share their year and kind with a marked row."""
-    key = kind + (0 if activity.year is None else activity.year * len(activity.scopes))
-    return np.isin(key, key[marked])
 
 
 def _vehicles(table: Table, factors: FactorSet) -> tuple[tuple[str, ...], Ints]:

@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,122 +13,40 @@ from roadwear.emissions.factors import sets_that
 from roadwear.emissions.layers import has_tier1, is_tier2_only, tier1_of
 from roadwear.emissions.model import Model, build_model
 from roadwear.emissions.pollutants import asks_for_number, select_names
-from roadwear.emissions.totals import Total, totals_table
 from roadwear.errors import InputError, issue_warnings
-from roadwear.export.clrtap.nfr_table import HEADER, left_out_note, nfr_rows
+from roadwear.export.clrtap.nfr_table import left_out_note
+from roadwear.files.outputs import new_file
 from roadwear.files.paths import StrPath, files_among, table_beside
 from roadwear.fleets.files import load_fleet
 from roadwear.method.choosing import method_files, resolve_factors, uncertainty_of
-from roadwear.mileage.activity import Activity, doubts, read_activity
+from roadwear.mileage.activity import Activity, read_activity
+from roadwear.mileage.doubts import doubts
+from roadwear.mileage.result import Inventory
+from roadwear.mileage.series import check_plot, save_plot
 from roadwear.mileage.settings import InventorySettings
 from roadwear.mileage.years import Year, sum_years
-from roadwear.names import CLASSES, MASS, SIZES, VEHICLE_GROUPS, Name, sums_of
-from roadwear.result.folder import INTERVAL_COLUMNS
-from roadwear.result.record import Addition, Uncertainty
+from roadwear.names import CLASSES, MASS, SIZES, VEHICLE_GROUPS
 from roadwear.settings.loading import settings_from
 from roadwear.settings.python import takes
 from roadwear.tables.outputs import check_csv, new_csv
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
-from roadwear.terminal import Printable
-from roadwear.text import counted, figure, listing, sections, totals_lines
+from roadwear.text import counted, listing
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_MOST_ROWS = 50
-Rows = tuple[list[str], list[list[Any]]]
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Inventory(Printable):
-    """The totals of an activity table, as `inventory` returns them. Print it for a summary.
-
-    Attributes
-    ----------
-    totals, uncertainty : DataFrame
-        See below.
-    assumptions, warnings : list of str
-        What was assumed, and what deserves a second look.
-    files : list of Path
-        What was written.
-    """
-
-    model: Model
-    names: tuple[Name, ...]
-    years: list[Year]
-    intervals: list[Addition[Uncertainty]]  # one for each year, if they were asked for
-    assumptions: list[str]
-    warnings: list[str]
-    files: list[Path] = field(default_factory=list)
-
-    @cached_property
-    def totals(self) -> "pd.DataFrame":
-        """Totals by species, size, source, vehicle class and any year; NaN where not estimated."""
-        return _frame(self.total_rows())
-
-    @cached_property
-    def uncertainty(self) -> "pd.DataFrame | None":
-        """The 95 % interval of each name and year, with `uncertainty=True`."""
-        return _frame(self.interval_rows()) if self.intervals else None
-
-    def total_rows(self) -> Rows:
-        """Return the header and the rows of the table of totals."""
-        vehicles = self.model.factors.vehicles
-        tables = [
-            totals_table(self.model, self.names, sums, {vehicles[name] for name in types}, types)
-            for _, sums, _, types in self.years
-        ]
-        return self._with_years(Total._fields, tables)
-
-    def interval_rows(self) -> Rows:
-        """Return the header and the rows of the table of intervals."""
-        tables = [each.entry.rows for each in self.intervals]
-        return self._with_years(INTERVAL_COLUMNS, tables)
-
-    def _with_years(self, header: tuple[str, ...], tables: list[Any]) -> Rows:
-        if self.years[0].year is None:
-            return list(header), [list(row) for row in tables[0]]
-        pairs = zip(self.years, tables, strict=True)
-        return [*header, "year"], [[*row, each.year] for each, rows in pairs for row in rows]
-
-    def __repr__(self) -> str:
-        last = self.years[-1]
-        when = f" in {last.year}" if last.year else ""
-        when += f", the last of {len(self.years)} years" if len(self.years) > 1 else ""
-        lines = [f"{figure(last.vehicle_km)} vehicle-km{when}. Factors: {self.model.factors.name}."]
-        lines += ["", *self._table(last)]
-        intervals = self.intervals[-1].notes if self.intervals else ()
-        lines += sections({"Uncertainty": intervals, "Assumed": self.assumptions})
-        written = f"Wrote {listing(self.files)}" if self.files else "No output was named."
-        return "\n".join([*lines, "", written])
-
-    def _table(self, year: Year) -> list[str]:
-        model, sources = self.model, self.model.factors.sources
-        carriers = model.carriers(year.part_totals)
-
-        def cell(name: Name) -> str:
-            amount = float(model.weights(name) @ carriers)
-            return figure(amount) if model.sources_of(name) else NOT_ESTIMATED
-
-        sums = sums_of(self.names)
-        rows = [["kg a year", "total", *sources]]
-        for name in sums[:_MOST_ROWS]:
-            cells = (cell(name._replace(source=each)) for each in ("", *sources))
-            rows.append([name.row_label, *cells])
-        return totals_lines(rows, len(sums) - _MOST_ROWS, "the file of totals")
 
 
 @takes(InventorySettings)
 def inventory(activity: "StrPath | pd.DataFrame", **options: Any) -> Inventory:
     """Compute wear emissions from mileage, without a network.
 
-    Nothing is written without `output` or `nfr`.
+    Nothing is written without `output`, `nfr` or `plot`.
 
     Parameters
     ----------
     activity : path or DataFrame
         The columns vehicle, vehicle_km (or vehicles and km_per_vehicle) and, for Tier 2,
-        speed_kmh. It may also have year, road_type, axles and load_factor.
+        speed_kmh. It may also have country, year, road_type, axles and load_factor.
 
     Returns
     -------
@@ -155,6 +71,8 @@ def compile_inventory(source: object, options: Mapping[str, Any]) -> Inventory:
     inputs = method_files(settings) + files_among(settings.activity)
     for output in filter(None, [settings.output, settings.nfr]):
         check_csv(output, settings.overwrite, inputs)
+    if settings.plot:
+        check_plot(settings.plot, settings.overwrite, inputs)
     factors, own_rows = resolve_factors(settings)
     found = _idle_rows(settings, factors, own_rows)
     factors = _tier1(factors) if settings.tier == 1 else factors
@@ -168,7 +86,7 @@ def compile_inventory(source: object, options: Mapping[str, Any]) -> Inventory:
     years = sum_years(model, activity)
 
     intervals = [
-        uncertainty_of(settings, model, names, year.part_totals)
+        uncertainty_of(settings, year.model, names, year.part_totals)
         for year in (years if settings.uncertainty else ())
     ]
     found += doubts(activity, factors) + method_warnings(model, activity.conditions)
@@ -176,7 +94,7 @@ def compile_inventory(source: object, options: Mapping[str, Any]) -> Inventory:
     if settings.nfr and activity.year is None:
         found.append(f"The column Year of {settings.nfr} is blank, as the table has no year.")
     notes = _assumptions(settings, model, activity, years)
-    result = Inventory(model, names, years, intervals, notes, found)
+    result = Inventory(names, years, intervals, notes, found)
     _write(result, settings, inputs)
     return result
 
@@ -241,21 +159,18 @@ def _write(result: Inventory, settings: InventorySettings, inputs: list[Path]) -
             tables.append((intervals, result.interval_rows()))
         elif intervals.exists():
             result.warnings.append(f"{intervals} is from an earlier inventory, not from this one.")
-    paths = [path for path, _ in tables] + ([settings.nfr] if settings.nfr else [])
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise InputError(f"{settings.nfr} is named for two outputs. Choose another --nfr.")
+    if settings.nfr:
+        tables.append((settings.nfr, result.nfr_rows()))
+    paths = [path for path, _ in tables] + ([settings.plot] if settings.plot else [])
+    for place, path in enumerate(paths):
+        if path.resolve() in map(Path.resolve, paths[:place]):
+            raise InputError(f"{path} is named for two outputs. Choose another name for one.")
 
     with ExitStack() as stack:
-        drafts = [stack.enter_context(new_csv(path, settings.overwrite, inputs)) for path in paths]
-        for draft, (_, (header, rows)) in zip(drafts, tables, strict=False):
+        for path, (header, rows) in tables:
+            draft = stack.enter_context(new_csv(path, settings.overwrite, inputs))
             write_csv(draft, header, rows, nan=NOT_ESTIMATED)
-        if settings.nfr:
-            by_year = (nfr_rows(result.model, sums, km, year) for year, sums, km, _ in result.years)
-            write_csv(drafts[-1], HEADER, (row for rows in by_year for row in rows))
+        if settings.plot:
+            draft = stack.enter_context(new_file(settings.plot, settings.overwrite, inputs))
+            save_plot(result.years, result.names, draft)
     result.files.extend(paths)
-
-
-def _frame(table: Rows) -> "pd.DataFrame":
-    import pandas as pd
-
-    return pd.DataFrame(table[1], columns=table[0])

@@ -13,5 +13,6 @@ class InventorySettings(MethodSettings):
     activity: FileOrObject
     output: FilePath | None = option(None, "The totals by source and vehicle class.", "FILE.csv")
     nfr: FilePath | None = option(None, "The rows 1A3bvi and 1A3bvii of Annex I.", "FILE.csv")
+    plot: FilePath | None = option(None, "A plot of the years; needs the extra plot.", "FILE.png")
     tier: Literal[1, 2] = option(2, "The Guidebook's method. Tier 1 needs no speed.")
     overwrite: bool = overwrite_option()

@@ -1,5 +1,6 @@
-"""The emit step on rows of mileage, year by year."""
+"""The emit step on rows of mileage, for each country and year."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,32 +12,40 @@ from roadwear.emissions.emit import BUS_AXLES, emit, type_shares
 from roadwear.emissions.model import Model
 from roadwear.emissions.traffic import WHOLE_DAY, Traffic
 from roadwear.mileage.activity import Activity
-from roadwear.names import CLASSES
+from roadwear.names import CLASSES, Name
 
 _BATCH_ROWS = 20_000
 
 
 class Year(NamedTuple):
-    """The sums of one year, or of a table that names none."""
+    """The sums of one country and year. Each is None if the table names none."""
 
+    country: str | None
     year: int | None
+    model: Model
     part_totals: Floats
     vehicle_km: float
     vehicles: tuple[str, ...]  # the types that have mileage, fuel or oil
 
+    @property
+    def labels(self) -> dict[str, str | int]:
+        """The country and the year, as far as the table names them."""
+        both = {"country": self.country, "year": self.year}
+        return {key: value for key, value in both.items() if value is not None}
+
+    def amount(self, name: Name) -> float:
+        """Return a name's total, or NaN if it is not estimated."""
+        if not self.model.sources_of(name):
+            return math.nan
+        return float(self.model.weights(name) @ self.model.carriers(self.part_totals))
+
 
 def sum_years(model: Model, activity: Activity) -> list[Year]:
-    """Return the totals of each year, in order."""
+    """Return the totals of each country and year, in order."""
     check_fields(model, activity.conditions)
-    traffic = _traffic(model, activity)
-    for bad, field, reason, remedy in traffic_faults(model, traffic):
+    for bad, field, reason, remedy in traffic_faults(model, _traffic(model, activity)):
         activity.table.refuse(bad, field, reason, remedy)
-    if activity.year is None:
-        return [_sum(model, activity, traffic, None, np.arange(len(activity.scope)))]
-    return [
-        _sum(model, activity, traffic, year, np.flatnonzero(activity.year == year))
-        for year in np.unique(activity.year).tolist()
-    ]
+    return [_sum(model, rows) for rows in activity.split()]
 
 
 def _mixes(model: Model, activity: Activity, vehicles: list[str]) -> Floats:
@@ -57,41 +66,44 @@ def _traffic(model: Model, activity: Activity) -> Traffic:
     return Traffic(WHOLE_DAY, CLASSES, flow[None], activity.speed_kmh[None], None, conditions)
 
 
-def _sum(model: Model, activity: Activity, traffic: Traffic, year: int | None, rows: Ints) -> Year:
+def _sum(model: Model, activity: Activity) -> Year:
+    """Add up the rows of one country and year."""
+    traffic, rows = _traffic(model, activity), np.arange(len(activity.scope))
     totals = np.zeros(len(model.parts))
     sources = np.array([part.source for part in model.parts])
     splits = {source: _split(model, activity, source) for source in activity.burnt_kg}
-    stated = {source: _stated_apart(activity, source, splits[source], rows) for source in splits}
+    stated = {source: _stated_apart(activity, source, splits[source]) for source in splits}
 
-    for places in np.array_split(np.arange(len(rows)), len(rows) // _BATCH_ROWS + 1):
-        batch = rows[places]
+    for batch in np.array_split(rows, len(rows) // _BATCH_ROWS + 1):
         own = traffic.take(batch)
         parts = emit(model, own, activity.vehicle_km[batch], _shares(model, activity, own, batch))
         for source, kg in activity.burnt_kg.items():
             given = kg[batch] * splits[source][activity.scope[batch]].T
-            default = parts[sources == source] * ~stated[source][:, places]
+            default = parts[sources == source] * ~stated[source][:, batch]
             parts[sources == source] = np.where(np.isnan(given), default, given)
         totals += parts.sum(axis=1)
 
     vehicles = [part.vehicle for part, kg in zip(model.parts, totals, strict=True) if kg]
-    for place in np.unique(activity.scope[rows]):
+    for place in np.unique(activity.scope):
         # A class with no mileage keeps its rows, at zero.
         mix = model.fleet.mix_of(model.factors, activity.scopes[place])
         classes = {model.factors.vehicles[vehicle] for vehicle in vehicles}
         vehicles += [vehicle for vehicle in mix if model.factors.vehicles[vehicle] not in classes]
-    vehicle_km = float(activity.vehicle_km[rows].sum())
-    return Year(year, totals, vehicle_km, tuple(dict.fromkeys(vehicles)))
+    country = None if activity.country is None else str(activity.country[0])
+    year = None if activity.year is None else int(activity.year[0])
+    vehicle_km = float(activity.vehicle_km.sum())
+    return Year(country, year, model, totals, vehicle_km, tuple(dict.fromkeys(vehicles)))
 
 
-def _stated_apart(activity: Activity, source: str, split: Floats, rows: Ints) -> Bools:
+def _stated_apart(activity: Activity, source: str, split: Floats) -> Bools:
     """Mark the mileage whose fuel or oil stands in rows without mileage (part × row).
 
     If those name only road types that the vehicle's mileage has, they stand for these alone.
     """
-    moving, road = activity.vehicle_km[rows] > 0, activity.road_type[rows]
-    alone = (activity.burnt_kg[source][rows] > 0) & ~moving
-    stated = np.zeros((split.shape[1], len(rows)), bool)
-    for marks, own in zip(stated, split[activity.scope[rows]].T > 0, strict=True):
+    moving, road = activity.vehicle_km > 0, activity.road_type
+    alone = (activity.burnt_kg[source] > 0) & ~moving
+    stated = np.zeros((split.shape[1], len(road)), bool)
+    for marks, own in zip(stated, split[activity.scope].T > 0, strict=True):
         named = np.unique(road[own & alone])
         is_by_road = np.isin(named, road[own & moving & (road != "")]).all()
         marks[:] = np.isin(road, named) if is_by_road else True

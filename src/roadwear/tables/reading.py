@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -53,6 +53,12 @@ class Table:
 
     def __contains__(self, column: str) -> bool:
         return plain(column) in {*map(plain, self.cells), *self.repeated}
+
+    def take(self, rows: Ints | Bools) -> "Table":
+        """Return some rows, which keep their lines. Read numbers first: all rows show the mark."""
+        places = np.arange(len(self))[rows]
+        cells = {header: column.take(places) for header, column in self.cells.items()}
+        return replace(self, cells=cells, lines=self.lines[places])
 
     def place(self, line: int) -> str:
         """Name one of the `lines` in the way that its owner would look it up."""

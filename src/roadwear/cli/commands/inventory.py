@@ -14,7 +14,7 @@ def command(activity: str, **options: Any) -> None:
     """Compute totals from mileage, without a network.
 
     ACTIVITY is a table with the columns vehicle, vehicle_km (or vehicles and km_per_vehicle) and,
-    for Tier 2, speed_kmh. It may also have year, road_type, axles and load_factor.
+    for Tier 2, speed_kmh. It may also have country, year, road_type, axles and load_factor.
     """
     from roadwear.mileage.inventory import compile_inventory
 
