@@ -1,6 +1,6 @@
 """What a format needs of a run, and the command that would give it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,19 @@ from roadwear.result.data import ResultData
 _AGREEMENT = 1e-7
 
 
-def require_run(result: ResultData, format: str, needs: Mapping[str, Any]) -> None:
+def require_run(
+    result: ResultData,
+    format: str,
+    needs: Mapping[str, Any],
+    sizes: Sequence[str] = ("PM10", "PM2_5"),
+) -> None:
     """Refuse a result that lacks something, with the one command that mends all of it.
 
     `needs` maps the options to change to pairs of what is needed and the option's new value.
+    The `sizes` must be among the run's names.
     """
     wanted = dict(needs)
-    if absent := [size for size in ("PM10", "PM2_5") if Name(MASS, size) not in result.names]:
+    if absent := [size for size in sizes if Name(MASS, size) not in result.names]:
         pollutants = ",".join([*result.run.settings.pollutants, *absent])
         wanted["pollutants"] = (" and ".join(absent), pollutants)
     if wanted:

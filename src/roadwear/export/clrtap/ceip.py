@@ -4,20 +4,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from roadwear.errors import InputError
 from roadwear.export.clrtap.countries import NO_COUNTRY, cells_by_country, finish_receipt
+from roadwear.export.clrtap.emep_cells import centres, needs_of, require_country, tell_left_out
 from roadwear.export.clrtap.settings import CountrySettings
 from roadwear.export.receipt import Receipt
-from roadwear.export.requirements import emep_grid_need, links_need, require_run
+from roadwear.export.requirements import require_run
 from roadwear.export.species import sizes_of
 from roadwear.files.outputs import new_file
 from roadwear.files.paths import files_among
 from roadwear.gridding.cells import combine
-from roadwear.gridding.definitions import resolve_grid
-from roadwear.gridding.grid import RegularGrid, Window, columns_and_rows
 from roadwear.names import WEAR_SOURCES, Name
 from roadwear.result.data import ResultData
-from roadwear.text import figure, listing
+from roadwear.text import listing
 from roadwear.version import __version__
 
 HEADER = ("ISO2", "YEAR", "SECTOR", "POLLUTANT", "LONGITUDE", "LATITUDE", "UNIT", "EMISSION")
@@ -28,14 +26,11 @@ _KG_PER_MG = 1000
 def write(result: ResultData, settings: CountrySettings) -> Receipt:
     """Write one line for each country, pollutant and occupied cell, in Mg a year."""
     grid, year = result.grid_definition, result.run.settings.year
-    needs = links_need(result) if settings.countries else {}
-    if not _is_on_emep_grid(grid):
-        needs |= emep_grid_need(result, "the EMEP grid of 0.1°")
+    needs = needs_of(result, settings)
     if year is None:
         needs["year"] = ("a year", "YYYY")
     require_run(result, "ceip", needs)
-    if not (settings.country or settings.countries):
-        raise InputError("Each line needs a country. Add --country CODE, or --countries FILE.")
+    require_country(settings)
     fine, coarse = sizes_of(result, sources=WEAR_SOURCES)
     weights = {"PM2_5": fine, "PMcoarse": coarse, "PM10": fine + coarse}
     carbon = [s for s in result.model.sources_of(Name("BC", "TSP")) if s in WEAR_SOURCES]
@@ -52,8 +47,7 @@ def write(result: ResultData, settings: CountrySettings) -> Receipt:
         about = f"Tyre, brake and road wear only, without exhaust, from roadwear {__version__}"
         file.write(f"# {about}\n# {';'.join(HEADER)}\n".encode())
         for country, cells in by_country.items():
-            column, row = columns_and_rows(cells.keys)
-            lon, lat = grid.x_at(column + 0.5).round(2), grid.y_at(row + 0.5).round(2)
+            lon, lat = centres(grid, cells)
             for pollutant, row_weights in weights.items():
                 tonnes = combine(row_weights, cells.values) / _KG_PER_MG
                 emits = np.flatnonzero(tonnes)
@@ -71,20 +65,5 @@ def write(result: ResultData, settings: CountrySettings) -> Receipt:
     if carbon:
         receipt.notes.append(f"BC is that in TSP, as in the format nfr, from {listing(carbon)}.")
     receipt.notes.append(f"This is only a part of {SECTOR}, which also holds exhaust.")
-    if stateless is not None:
-        lost = {name: float(row @ stateless.values.sum(axis=1)) for name, row in weights.items()}
-        receipt.due = {name: whole - lost[name] for name, (_, whole) in receipt.mass.items()}
-        kg = figure(lost["PM10"])
-        receipt.warnings.append(f"Left out: {kg} kg of PM10 from roads that lie in no polygon.")
+    tell_left_out(receipt, weights, stateless)
     return receipt
-
-
-def _is_on_emep_grid(grid: RegularGrid) -> bool:
-    """CEIP's reader checks no range, and wraps a cell beyond the grid round to the other side."""
-    emep = resolve_grid("emep")
-    offset = grid.offset_in(emep)
-    if offset is None:
-        return False
-    column, row, columns, rows = grid.window
-    window = Window(column + offset[0], row + offset[1], columns, rows)
-    return window.overlap(emep.window) == window

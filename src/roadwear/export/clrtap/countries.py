@@ -22,6 +22,7 @@ from roadwear.gridding.cutting import share_out
 from roadwear.names import MASS, WEAR_SOURCES, Name, plain
 from roadwear.network.links import Links
 from roadwear.result.data import ResultData
+from roadwear.tables.countries import OTHER_SPELLINGS
 from roadwear.text import figure, listing, percent
 
 NO_COUNTRY = "N/A"
@@ -31,7 +32,6 @@ _EMEP_CODES = (
     "AL AM AT AZ BA BE BG BY CA CH CY CZ DE DK EE ES FI FR GB GE GL GR HR HU IE IS IT KG KZ LI LT "
     "LU LV MC MD ME MK MT NL NO PL PT RO RS RU SE SI SK TR UA US"
 )
-_OTHER_SPELLINGS = {"UK": "GB", "EL": "GR"}
 _CODE = re.compile(r"[A-Z][A-Z0-9]{1,9}")
 _CODE_COLUMNS = ("iso2", "iso_a2", "country_code", "cntr_id", "cntr_code", "code", "iso", "country")
 _MOST_OVERLAP = 0.01
@@ -115,7 +115,7 @@ def links_by_country(
 
 def _spelt(text: str) -> str:
     code = text.strip().upper()
-    return _OTHER_SPELLINGS.get(code, code)
+    return OTHER_SPELLINGS.get(code, code)
 
 
 def _code(text: str, where: str) -> str:
