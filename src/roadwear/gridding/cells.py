@@ -110,10 +110,11 @@ class CellSum:
             self._parts.clear()
             self._parts.append(sum_cells(keys, values))
             self._waiting = 0
-        self._check_count(*self._parts[0].values.shape)
+        self.check_count(*self._parts[0].values.shape)
         return self._parts[0]
 
-    def _check_count(self, quantities: int, count: int) -> None:
+    def check_count(self, quantities: int, count: int) -> None:
+        """Refuse too many occupied cells."""
         merging_bytes = 16 * quantities + 48  # for each cell, at the peak
         limits = {
             "the limit": MOST_OCCUPIED_CELLS,

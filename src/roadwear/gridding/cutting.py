@@ -22,7 +22,7 @@ from roadwear.gridding.grid import (
 
 MOST_CROSSINGS_OF_A_LINK = 5_000_000
 MOST_PIECES_AT_ONCE = 1_000_000
-_NOWHERE = FARTHEST_INDEX + 1.0
+NOWHERE = FARTHEST_INDEX + 1.0  # the column and row of what has no place on a grid's map
 
 
 class Pieces(NamedTuple):
@@ -66,7 +66,7 @@ def share_out(
     points = np.flatnonzero(length_m == 0)
     if len(points):  # a link of no length puts all it has into the cell where it stands
         vertex = np.searchsorted(track.lines.link, points)
-        add(_keys_at(*_positions(grid, track, vertex)), values[:, points])
+        add(keys_at(*_positions(grid, track, vertex)), values[:, points])
     return total.cells(), outside
 
 
@@ -78,7 +78,7 @@ def cut(track: Track, grid: RegularGrid) -> Iterator[Pieces]:
             continue
         column, row = _positions(grid, steps, slice(None))
         _check_reach(grid, column, row)
-        key, link = _keys_at(column, row), steps.lines.link
+        key, link = keys_at(column, row), steps.lines.link
 
         # Most segments stay within one cell; runs of those need no cutting.
         moves = key[1:] != key[:-1]
@@ -97,7 +97,7 @@ def cut(track: Track, grid: RegularGrid) -> Iterator[Pieces]:
         segments = _parted_at_seam(segments, grid, steps, start)
         beyond = _beyond(segments, grid.window)
         if beyond.any():
-            nowhere = _keys_at(*np.full((2, int(beyond.sum())), _NOWHERE))
+            nowhere = keys_at(*np.full((2, int(beyond.sum())), NOWHERE))
             yield Pieces(segments.link[beyond], nowhere, segments.length_m[beyond])
             segments = segments.take(~beyond)
         span = np.abs(segments.column_to - segments.column_from)
@@ -114,11 +114,11 @@ def cut(track: Track, grid: RegularGrid) -> Iterator[Pieces]:
 
 def _positions(grid: RegularGrid, track: Track, vertex: Ints | slice) -> tuple[Floats, Floats]:
     if same_crs(grid.crs, track.crs):
-        return _in_cells(grid, track.lines.x[vertex], track.lines.y[vertex])
-    return _in_cells(grid, *from_lonlat(grid.crs, track.lon[vertex], track.lat[vertex]))
+        return in_cells(grid, track.lines.x[vertex], track.lines.y[vertex])
+    return in_cells(grid, *from_lonlat(grid.crs, track.lon[vertex], track.lat[vertex]))
 
 
-def _in_cells(grid: RegularGrid, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+def in_cells(grid: RegularGrid, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """Count coordinates in cells from the origin. Those with no place go far outside."""
     if grid.is_geographic:
         west = -180.0 if grid.window == EVERYWHERE else sum(grid.bounds[::2]) / 2 - 180
@@ -134,11 +134,12 @@ def _in_cells(grid: RegularGrid, x: Floats, y: Floats) -> tuple[Floats, Floats]:
                 f"Grid {grid.name}: the links lie more than {FARTHEST_INDEX:,} cells from its "
                 "origin. Use larger cells, or a CRS made for the area."
             )
-        column[lost] = row[lost] = _NOWHERE
+        column[lost] = row[lost] = NOWHERE
     return column, row
 
 
-def _keys_at(column: Floats, row: Floats) -> Ints:
+def keys_at(column: Floats, row: Floats) -> Ints:
+    """Return the cells that hold positions."""
     return cell_keys(
         np.floor(column + EDGE_TOLERANCE).astype(np.int64),
         np.floor(row + EDGE_TOLERANCE).astype(np.int64),
@@ -147,7 +148,7 @@ def _keys_at(column: Floats, row: Floats) -> Ints:
 
 def _check_reach(grid: RegularGrid, column: Floats, row: Floats) -> None:
     """Refuse a grid that is far too fine before any work is spent on it."""
-    if not grid.fixed and column.max() < _NOWHERE:
+    if not grid.fixed and column.max() < NOWHERE:
         reach = Window(int(column.min()), int(row.min()), int(np.ptp(column)), int(np.ptp(row)))
         check_size(grid, reach.overlap(grid.window) or Window(0, 0, 0, 0))
 
@@ -161,7 +162,7 @@ def _beyond(segments: _Segments, window: Window) -> Bools:
         | (north < window.row - 1)
         | (np.minimum(*columns) > window.column + window.columns)
         | (np.minimum(*rows) > window.row + window.rows)
-        | (east == _NOWHERE)
+        | (east == NOWHERE)
     )
     return beyond
 
@@ -178,7 +179,7 @@ def _parted_at_seam(segments: _Segments, grid: RegularGrid, track: Track, start:
 
     def position(along: Floats) -> tuple[Floats, Floats]:
         lon, lat = track.lon[first] + along * lon_step, track.lat[first] + along * lat_step
-        return _in_cells(grid, *from_lonlat(grid.crs, lon, lat))
+        return in_cells(grid, *from_lonlat(grid.crs, lon, lat))
 
     whole = segments.take(torn)
     before, after = np.zeros(len(first)), np.ones(len(first))
@@ -195,18 +196,18 @@ def _parted_at_seam(segments: _Segments, grid: RegularGrid, track: Track, start:
 
 def _cut_segments(segments: _Segments) -> Pieces:
     """Cut at column edges, then at row edges; in that order nothing needs sorting."""
-    column_from, column_to = _snapped(segments.column_from), _snapped(segments.column_to)
+    column_from, column_to = snapped(segments.column_from), snapped(segments.column_to)
     backward = column_to < column_from
     west, east = np.minimum(column_from, column_to), np.maximum(column_from, column_to)
     row_west = np.where(backward, segments.row_to, segments.row_from)
     rise = np.where(backward, segments.row_from, segments.row_to) - row_west
 
-    segment, column, enters, leaves = _cut_axis(west, east)
+    segment, column, enters, leaves = cut_axis(west, east)
     row_west, rise = row_west[segment], rise[segment]
-    row_in, row_out = _snapped(row_west + enters * rise), _snapped(row_west + leaves * rise)
+    row_in, row_out = snapped(row_west + enters * rise), snapped(row_west + leaves * rise)
     strip_m = segments.length_m[segment] * (leaves - enters)
 
-    strip, row, enters, leaves = _cut_axis(np.minimum(row_in, row_out), np.maximum(row_in, row_out))
+    strip, row, enters, leaves = cut_axis(np.minimum(row_in, row_out), np.maximum(row_in, row_out))
     length_m = strip_m[strip] * (leaves - enters)
     kept = length_m > 0
     strip = strip[kept]
@@ -215,7 +216,7 @@ def _cut_segments(segments: _Segments) -> Pieces:
     )
 
 
-def _cut_axis(low: Floats, high: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+def cut_axis(low: Floats, high: Floats) -> tuple[Ints, Ints, Floats, Floats]:
     """Cut intervals at whole numbers: each piece's interval, cell, and ends as fractions."""
     first = np.floor(low).astype(np.int64)
     counts = np.maximum(np.ceil(high).astype(np.int64) - first, 1)
@@ -227,6 +228,7 @@ def _cut_axis(low: Floats, high: Floats) -> tuple[Ints, Ints, Floats, Floats]:
     return interval, cell, enters, leaves
 
 
-def _snapped(position: Floats) -> Floats:
+def snapped(position: Floats) -> Floats:
+    """Put positions that all but lie on a cell's edge onto it."""
     edge = np.rint(position)
     return np.where(np.abs(position - edge) < EDGE_TOLERANCE, edge, position)

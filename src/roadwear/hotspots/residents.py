@@ -1,8 +1,6 @@
 """The residents near corridors, from a raster of people per cell."""
 
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,10 +9,10 @@ from pyproj import Proj
 
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
-from roadwear.files.paths import InMemory, Input, library_path, require_file
+from roadwear.files.paths import Input
 from roadwear.geometry.crs import crs_of, from_lonlat, metres_per_unit, near_longitude, to_lonlat
 from roadwear.geometry.lengths import STEP_M
-from roadwear.tables.frames import wrong_kind
+from roadwear.gis.rasters import open_raster
 
 MOST_CELLS = 200_000_000
 _MOST_IN_A_CELL = 1e9  # beyond it lie only marks for no data, such as 2³¹ − 1 and 3.4e38
@@ -25,36 +23,12 @@ def residents_near(path: Input, corridors: Sequence[Any], crs: str, near_m: floa
 
     People are spread evenly in a cell, and a cell with no data has none.
     """
-    with warnings.catch_warnings(action="ignore"), _opened(path) as raster:
-        if not raster.crs or raster.transform.is_identity:
-            raise InputError(f"{path}: the raster has no CRS or position. Add them.")
+    with open_raster(path, "population raster") as raster:
         if raster.count != 1:
             raise InputError(
                 f"{path} has {raster.count} bands. Give a raster with one, of residents per cell."
             )
         return np.array([_count(raster, _surroundings(c, crs, near_m, raster)) for c in corridors])
-
-
-@contextmanager
-def _opened(path: Input) -> Iterator[Any]:
-    """Yield the raster. One that the caller opened stays open."""
-    import rasterio
-
-    try:
-        if isinstance(path, InMemory):
-            raster = path.content
-            if not isinstance(raster, rasterio.io.DatasetReaderBase) or raster.closed:
-                raise wrong_kind(path, "a GeoTIFF's path, or a rasterio dataset that is still open")
-            yield raster
-        else:
-            require_file(path, "population raster")
-            # GeoTIFF only: other formats can point to data elsewhere, even on a network.
-            with rasterio.open(library_path(path), driver="GTiff") as raster:
-                yield raster
-    except rasterio.errors.RasterioError:
-        raise InputError(
-            f"{path} is not a GeoTIFF that can be read. Save the population raster as one."
-        ) from None
 
 
 def _surroundings(line: Any, crs: str, near_m: float, raster: Any) -> Any:
