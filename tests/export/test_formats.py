@@ -16,6 +16,7 @@ from roadwear.export.clrtap import ceip, nfr_table
 from roadwear.export.ctm import cmaq, hourly
 from roadwear.export.ctm.wrfchem import files as wrfchem
 from roadwear.export.formats import FORMATS
+from roadwear.export.links import rows as link_rows
 from roadwear.export.maps import occupied
 from roadwear.export.street import gral
 from roadwear.export.street.aermod import cards as aermod
@@ -28,6 +29,7 @@ NEEDS = {
     "hourly": HOURS | {"pollutants": "PM10_road"},
     "wrfchem": HOURS,
     "cmaq": HOURS,
+    "links": HOURS | {"unit": "g/km/s"},
 }
 MISMATCH = "does not hold the mass that it should"
 
@@ -72,6 +74,7 @@ def doubled(function):
         ("nfr", nfr_table, "_cell"),
         ("wrfchem", wrfchem, "ug_per_m2_s"),
         ("cmaq", cmaq.Gridded, "dense"),
+        ("links", link_rows, "ratio"),
         ("aermod", aermod, "scientific"),
         ("gral", gral, "scientific"),
     ],

@@ -46,6 +46,7 @@ FORMATS = {
     "nfr": Format("clrtap.nfr", "the rows 1A3bvi and 1A3bvii of Annex I"),
     "wrfchem": Format("ctm.wrfchem.files", "a folder of wrfchemi files"),
     "cmaq": Format("ctm.cmaq", "a folder of I/O API files, one a day"),
+    "links": Format("links.table", "rates per link, for the year or by the hour"),
     "aermod": Format("street.aermod.cards", "source cards to include"),
     "gral": Format("street.gral", "line.dat"),
 }

@@ -4,7 +4,7 @@ import json
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, suppress
 from itertools import chain
 from pathlib import Path
@@ -21,7 +21,12 @@ _BATCHES_IN_A_ROW_GROUP = 5
 
 
 def write_geopackage(
-    path: Path, layer: str, tables: Iterable[pa.RecordBatch], crs: str, geometry_type: str
+    path: Path,
+    layer: str,
+    tables: Iterable[pa.RecordBatch],
+    crs: str,
+    geometry_type: str,
+    metadata: Mapping[str, str] | None = None,
 ) -> None:
     """Write a layer, beside any that the file has. `tables` must hold at least one batch.
 
@@ -30,7 +35,7 @@ def write_geopackage(
     """
     tables = map(_with_typed_columns, tables)
     if geometry_type != "LineString":
-        return _write_layer(path, layer, tables, crs, geometry_type)
+        return _write_layer(path, layer, tables, crs, geometry_type, metadata)
     misfits: list[pa.RecordBatch] = []
 
     def single_lines() -> Iterator[pa.RecordBatch]:
@@ -41,17 +46,30 @@ def write_geopackage(
                 return
             yield table
 
-    _write_layer(path, layer, single_lines(), crs, geometry_type)
+    _write_layer(path, layer, single_lines(), crs, geometry_type, metadata)
     if misfits:
         schema = misfits[0].schema
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
             written = read_vectors(Path(shutil.copy(path, folder)), layer)
             earlier = (table.select(schema.names).cast(schema) for table in written)
-            _write_layer(path, layer, chain(earlier, misfits, tables), crs, "MultiLineString")
+            again = chain(earlier, misfits, tables)
+            _write_layer(path, layer, again, crs, "MultiLineString", metadata)
+
+
+def write_attributes(
+    path: Path, layer: str, tables: Iterable[pa.RecordBatch], metadata: Mapping[str, str]
+) -> None:
+    """Write a GeoPackage layer that has no geometry. `tables` must hold at least one batch."""
+    _write_layer(path, layer, map(_with_typed_columns, tables), None, None, metadata)
 
 
 def _write_layer(
-    path: Path, layer: str, tables: Iterator[pa.RecordBatch], crs: str, geometry_type: str
+    path: Path,
+    layer: str,
+    tables: Iterator[pa.RecordBatch],
+    crs: str | None,
+    geometry_type: str | None,
+    metadata: Mapping[str, str] | None,
 ) -> None:
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
@@ -78,16 +96,18 @@ def _write_layer(
             library_path(path),
             layer=layer,
             driver="GPKG",
-            geometry_name="geometry",
+            geometry_name="geometry" if geometry_type else None,
             geometry_type=geometry_type,
-            crs=crs_of(crs).to_wkt(),
+            crs=crs_of(crs).to_wkt() if crs else None,
+            layer_metadata=metadata,
             dataset_options={"VERSION": "1.3"},  # older GDAL and QGIS warn about 1.4
         )
     except (DataLayerError, DataSourceError) as error:
         failures.append(OSError(f"{path.name} could not be written: {error}"))
     if failures:
         raise failures[0]
-    _require_index(path, layer)
+    if geometry_type:
+        _require_index(path, layer)
 
 
 def _require_index(path: Path, layer: str) -> None:
@@ -107,13 +127,18 @@ def _with_typed_columns(table: pa.RecordBatch) -> pa.RecordBatch:
     return table
 
 
-def write_geoparquet(path: Path, tables: Iterable[pa.RecordBatch], crs: str) -> None:
+def write_geoparquet(
+    path: Path,
+    tables: Iterable[pa.RecordBatch],
+    crs: str,
+    metadata: Mapping[str, str] | None = None,
+) -> None:
     """Write GeoParquet. `tables` must hold at least one batch."""
     tables = iter(tables)
     group = [next(tables)]
     column = {"encoding": "WKB", "geometry_types": [], "crs": crs_of(crs).to_json_dict()}
     geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": column}}
-    schema = group[0].schema.with_metadata({"geo": json.dumps(geo)})
+    schema = group[0].schema.with_metadata({"geo": json.dumps(geo), **(metadata or {})})
     repetitive = [field.name for field in schema if field.type == pa.string()]
     with pq.ParquetWriter(library_path(path), schema, use_dictionary=repetitive) as writer:
         for table in tables:

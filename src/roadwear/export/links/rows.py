@@ -1,0 +1,109 @@
+"""The rows of `export links`: one a link, or one for each link and hour."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from roadwear.arrays import Floats, Ints, ratio
+from roadwear.emissions.emit import emit
+from roadwear.emissions.rate_units import G_VEHICLE_KM, kg_per_year
+from roadwear.export.street.rates import Rates
+from roadwear.export.timing import Timing
+from roadwear.gridding.cells import combine
+from roadwear.names import Name
+from roadwear.network.links import Links
+from roadwear.result.data import ResultData
+from roadwear.tables.arrow import floats_of, to_arrow
+from roadwear.temporal.timeline import Split
+
+TIME = "time_utc"
+_VALUES_AT_ONCE = 500_000
+
+
+def unit_of(name: Name, unit: str) -> str:
+    """Return the unit of a name's column. A number of particles takes the place of the mass.
+
+    >>> unit_of(Name("PM", "PM10"), "g/km/s"), unit_of(Name("PN", "PN10"), "g/km/s")
+    ('g/km/s', 'particles/km/s')
+    """
+    return unit if name.unit == "kg" else f"{name.unit}/{unit.partition('/')[2]}"
+
+
+class Rows:
+    """Makes the rows, and tallies by name what they should hold and what they do."""
+
+    def __init__(self, result: ResultData, names: list[Name], unit: str, rates: Rates) -> None:
+        self.result, self.names, self.unit, self.rates = result, names, unit, rates
+        self.weights = [result.model.weights(name) for name in names]
+        self.written, self.due, self.in_result = np.zeros((3, len(names)))
+        self.count = self.blank_links = 0
+
+    def annual(self) -> Iterator[pa.RecordBatch]:
+        """Yield a row for each link, with its geometry."""
+        model, run = self.result.model, self.result.run
+        self.in_result[:] = [run.balance[str(name)].links for name in self.names]
+        for _, links, shown in self._batches():
+            carriers = model.carriers(emit(model, links.traffic, links.length_km * run.days))
+            amounts = np.array([combine(weights, carriers) for weights in self.weights])
+            self.due += amounts.sum(axis=1)
+            columns = self._columns(links, shown) | {"geometry": links.wkb.take(shown)}
+            yield self._table(columns, amounts[:, shown], years=1)
+
+    def hourly(self, timing: Timing) -> Iterator[pa.RecordBatch]:
+        """Yield each link's hours in turn, so that neither many links nor many hours add up."""
+        timeline, hours = timing.timeline, timing.timeline.hours
+        as_run = replace(timing)  # with a tally of its own
+        factors = timeline.factors(hours)
+        times = pa.array(np.array(hours) * 3600, pa.timestamp("s", "UTC"))
+        step = max(_VALUES_AT_ONCE // (len(hours) * (len(self.names) + 3)), 1)
+        for run_links, links, shown in self._batches():
+            as_run.split(run_links)
+            split, columns = timing.split(links), self._columns(links, shown)
+            for first in range(0, max(len(shown), 1), step):
+                some = shown[first : first + step]
+                part = Split._make(values[..., some] for values in split)
+                amounts = [timeline.kg(part, weights, factors).ravel() for weights in self.weights]
+                link, hour = np.divmod(np.arange(len(some) * len(hours)), len(hours))
+                repeated = {key: column.take(first + link) for key, column in columns.items()}
+                years = 1 / (24 * self.result.run.days)
+                yield self._table({TIME: times.take(hour)} | repeated, np.array(amounts), years)
+        self.due[:] = [timing.mass(each, hours, traffic_alone=False) for each in self.weights]
+        self.in_result[:] = [as_run.mass(each, hours) for each in self.weights]
+
+    def _batches(self) -> Iterator[tuple[Links, Links, Ints]]:
+        """Yield links as they were run and as they are written, and which of them get rows."""
+        for links in self.result.link_batches():
+            self.rates.tally(links)
+            written, is_shown = self.rates.as_written(links), np.ones(len(links), bool)
+            if self.rates.settings.omit_tunnels:
+                is_shown = floats_of(links.labels["tunnel"]) != 1
+            yield links, written, np.flatnonzero(is_shown)
+
+    def _columns(self, links: Links, shown: Ints) -> dict[str, pa.Array]:
+        """Return what names a link, and what its rates are to be multiplied by."""
+        columns = {key: links.labels[key] for key in ("link_id", "part") if key in links.labels}
+        # A model spreads a rate along the line as drawn. A point has only its stated length.
+        length_km = np.where(links.drawn_m > 0, links.drawn_m / 1000, links.length_km)
+        columns["length_km"] = to_arrow(length_km)
+        if self.unit == G_VEHICLE_KM:
+            columns["aadt"] = to_arrow(links.traffic.aadt)
+        self.blank_links += int((self._kg_per_unit(columns)[shown] == 0).sum())
+        return {key: column.take(shown) for key, column in columns.items()}
+
+    def _kg_per_unit(self, columns: Mapping[str, Any]) -> Floats:
+        aadt = floats_of(columns["aadt"]) if self.unit == G_VEHICLE_KM else np.ones(1)
+        return kg_per_year(self.unit, floats_of(columns["length_km"]), aadt, self.result.run.days)
+
+    def _table(self, columns: dict[str, pa.Array], amounts: Floats, years: float) -> pa.RecordBatch:
+        """Add the rates of `amounts` (name × row), which are emitted in `years`."""
+        kg_per_unit = self._kg_per_unit(columns) * years
+        for index, name in enumerate(self.names):
+            is_number_for_grams = name.unit != "kg" and self.unit.startswith("g/")
+            per_unit = kg_per_unit * (1000 if is_number_for_grams else 1)
+            columns[str(name)] = to_arrow(ratio(amounts[index], per_unit))
+            self.written[index] += np.nansum(floats_of(columns[str(name)]) * per_unit)
+        self.count += len(kg_per_unit)
+        return pa.record_batch(dict(sorted(columns.items(), key=lambda x: x[0] == "geometry")))
