@@ -84,7 +84,8 @@ class Rows:
 
     def _columns(self, links: Links, shown: Ints) -> dict[str, pa.Array]:
         """Return what names a link, and what its rates are to be multiplied by."""
-        columns = {key: links.labels[key] for key in ("link_id", "part") if key in links.labels}
+        labels: list[str] = ["link_id", "part"]
+        columns = {key: links.labels[key] for key in labels if key in links.labels}
         # A model spreads a rate along the line as drawn. A point has only its stated length.
         length_km = np.where(links.drawn_m > 0, links.drawn_m / 1000, links.length_km)
         columns["length_km"] = to_arrow(length_km)
