@@ -38,29 +38,35 @@ def is_one_of(path: Path, names: Collection[str]) -> bool:
 
 @contextmanager
 def new_file(
-    path: StrPath, overwrite: bool, inputs: Iterable[StrPath] = (), sides: Sequence[str] = ()
+    path: StrPath,
+    overwrite: bool,
+    inputs: Iterable[StrPath] = (),
+    sides: Sequence[str] = (),
+    side_of: Callable[[Path, str], Path] = beside,
 ) -> Iterator[Path]:
     """Yield a path to write to; the file takes its place when the block ends without error.
 
     Side files with the suffixes `sides` may be written `beside` it. None appears before all are
-    whole, and an old one that is not written again goes, as it describes the old output.
+    whole, and an old one that is not written again goes, as it describes the old output. For
+    side files that share only the stem, `side_of` is `Path.with_suffix`.
     """
     path, inputs = Path(path), list(inputs)
-    for each in (path, *(beside(path, suffix) for suffix in sides)):
+    for each in (path, *(side_of(path, suffix) for suffix in sides)):
         check_file(each, overwrite, inputs)
     with _workspace(path) as draft:
         yield draft
-        for suffix in ("", *sides):
-            _finish(beside(draft, suffix), beside(path, suffix))
+        side_files = {side_of(draft, suffix): side_of(path, suffix) for suffix in sides}
+        for written, old in ({draft: path} | side_files).items():
+            _finish(written, old)
         check_replacing(path, overwrite)
         target = path.resolve()
         for suffix in SIDE_SUFFIXES if target.exists() else ():
             beside(target, suffix).unlink(missing_ok=True)
-        for suffix in sides:
-            if beside(draft, suffix).exists():
-                shutil.move(beside(draft, suffix), beside(path, suffix))
+        for written, old in side_files.items():
+            if written.exists():
+                shutil.move(written, old)
             else:
-                beside(path, suffix).unlink(missing_ok=True)
+                old.unlink(missing_ok=True)
         draft.replace(target)
 
 

@@ -88,7 +88,8 @@ def test_the_default_warns_of_both(folder, tmp_path):
     said = " ".join(export(folder, tmp_path / "file").stderr.split())
     # 2.7 and 0.8 of 3.7 km.
     assert "on 2 links, with 437.14 kg of PM10 a year (73.0 %)" in said
-    assert "1.9 times the drawn one (link_id b)" in said and "--conserve rate" in said
+    assert "between 1.9 times the drawn one (link_id b) and 0.8 times" in said
+    assert "(link_id c)" in said and "--conserve rate" in said
     assert "open roads: 1 link, with 129.52 kg of PM10 a year (21.6 %)" in said
 
 

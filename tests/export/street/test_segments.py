@@ -13,7 +13,7 @@ from support import KILOMETRE, TOWN, WORLD_GRID, cli, links, total
 
 import roadwear as rw
 from roadwear.errors import InputError
-from roadwear.export.street import sources as segments_sources
+from roadwear.export.street import domain
 from roadwear.export.street.text import scientific
 
 UTM = "EPSG:25832"
@@ -239,7 +239,7 @@ def test_results_that_give_no_sources(tmp_path, monkeypatch):
     rw.run(links(KILOMETRE), grid=WORLD_GRID, links="none", output=tmp_path / "out")
     with pytest.raises(InputError, match='links="none"'):
         exported(rw.open_result(tmp_path / "out"), tmp_path)
-    monkeypatch.setattr(segments_sources, "MOST_SOURCES", 1)
+    monkeypatch.setattr(domain, "MOST_SEGMENTS", 1)
     with pytest.raises(InputError, match="smaller `domain`"):
         exported(local([(0, 0), (90, 0), (90, 90)]), tmp_path)
 

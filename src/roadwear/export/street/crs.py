@@ -4,7 +4,7 @@ import numpy as np
 
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
-from roadwear.export.street.settings import StreetSettings
+from roadwear.export.street.settings import SourceSettings
 from roadwear.geometry.crs import crs_label, crs_of, from_lonlat, metres_per_unit, to_lonlat
 from roadwear.geometry.lengths import ground_distance_m
 from roadwear.geometry.lines import decode
@@ -18,7 +18,7 @@ _PROBE_DEGREES = 1e-5
 _MOST_PROBES = 10_000
 
 
-def model_crs(result: ResultData, settings: StreetSettings) -> str:
+def model_crs(result: ResultData, settings: SourceSettings) -> str:
     """Return the CRS that was given; else the network's if it is fit, else the UTM zone."""
     if settings.crs is not None:
         if not _is_metric(settings.crs):

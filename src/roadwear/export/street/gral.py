@@ -5,11 +5,11 @@ import numpy as np
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
 from roadwear.export.receipt import Receipt
+from roadwear.export.street.assumed import assumed
 from roadwear.export.street.settings import StreetSettings
 from roadwear.export.street.sources import (
     TABLE,
     LineSources,
-    assumed,
     counted_twice,
     line_sources,
     sources_receipt,

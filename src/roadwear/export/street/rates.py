@@ -9,6 +9,7 @@
 A receipt sets the mass of the written links, as `due`, beside that of the links as they were run.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -40,10 +41,11 @@ class RateSettings(Section):
     omit_tunnels: bool = option(False, "Leave out the links in tunnels.")
 
 
-def kg_per_year(result: ResultData, links: Links, name: Name) -> Floats:
-    """Return what each link emits of one name."""
-    parts = emit(result.model, links.traffic, links.length_km * result.run.days)
-    return combine(result.model.weights(name), result.model.carriers(parts))
+def kg_per_km(result: ResultData, links: Links, names: Sequence[Name]) -> Floats:
+    """Return name × link: what a km of each road emits in a year."""
+    model, days = result.model, np.full(len(links), float(result.run.days))
+    carriers = model.carriers(emit(model, links.traffic, days))
+    return np.array([combine(model.weights(name), carriers) for name in names])
 
 
 @dataclass
@@ -69,7 +71,7 @@ class Rates:
         self.is_changed = False  # whether the written links differ from those of the run
         self._kg = self._change_kg = 0.0
         self._unlike, self._tunnels, self._blank = _Marked(), _Marked(), _Marked()
-        self._worst = (1.0, 1.0, "")  # how far off, stated over drawn length, and the link
+        self._extremes: list[tuple[float, str]] = []  # stated over drawn length, and the link
 
     def as_written(self, links: Links) -> Links:
         """Return the links, each with the length of road whose emission its line is to carry."""
@@ -85,9 +87,8 @@ class Rates:
 
     def tally(self, links: Links, share: Floats | float = 1.0) -> None:
         """Count a batch of links as they were run. `share` of each lies within the export."""
-        per_km = replace(links, length_km=np.ones(len(links)))
-        kg_per_km = kg_per_year(self.result, per_km, self.name) * share
-        kg, written_km = kg_per_km * links.length_km, self.as_written(links).length_km
+        per_km = kg_per_km(self.result, links, [self.name])[0] * share
+        kg, written_km = per_km * links.length_km, self.as_written(links).length_km
         self._kg += float(kg.sum())
         self.is_changed |= not np.allclose(written_km, links.length_km, rtol=1e-6, atol=0)
 
@@ -100,15 +101,13 @@ class Rates:
         self._tunnels.add(links, is_counted & (tunnel > 0), kg * tunnel)
 
         kept = 1 - tunnel * self.settings.omit_tunnels
-        self._change_kg += float(kg_per_km @ (kept * (links.drawn_m / 1000 - links.length_km)))
+        self._change_kg += float(per_km @ (kept * (links.drawn_m / 1000 - links.length_km)))
         times = ratio(links.length_km, links.drawn_m / 1000, otherwise=1.0)
         is_unlike = is_counted & (kept > 0) & (abs(times - 1) > _SAME_LENGTH)
         self._unlike.add(links, is_unlike, kg)
-        if is_unlike.any():
-            off = np.where(is_unlike, np.maximum(times, ratio(np.ones(1), times, np.inf)), 0)
-            worst = int(off.argmax())
-            link_id = one_line(str(links.labels["link_id"][worst].as_py()))
-            self._worst = max(self._worst, (off[worst], times[worst], link_id))
+        if len(unlike := np.flatnonzero(is_unlike)):
+            for row in unlike[[times[unlike].argmin(), times[unlike].argmax()]].tolist():
+                self._extremes.append((times[row], str(links.labels["link_id"][row].as_py())))
 
     def explain(self, receipt: Receipt) -> None:
         """Say how many links, and how much mass, the two options bear on."""
@@ -116,11 +115,16 @@ class Rates:
         self._explain_tunnels(receipt)
 
     def _explain_lengths(self, receipt: Receipt) -> None:
-        off, times, link_id = self._worst
+        ranked = sorted(self._extremes, reverse=True)
+        worst = dict.fromkeys(ranked[:1] + ranked[-1:])
+        cases = (
+            f"{short_number(times)} times the drawn one (link_id {one_line(link_id)})"
+            for times, link_id in worst
+        )
         found = (
             f"The stated length is over {100 * _SAME_LENGTH:g} % from the drawn one on "
-            f"{self._told(self._unlike)}. At worst it is {short_number(times)} times the drawn "
-            f"one (link_id {link_id})."
+            f"{self._told(self._unlike)}. It is {'between ' * (len(worst) > 1)}"
+            f"{' and '.join(cases)}."
         )
         if self.settings.conserve == "rate":
             change = self._change_kg / self._kg if self._kg else 0.0
@@ -128,7 +132,8 @@ class Rates:
             receipt.notes += [found] * bool(self._unlike)
             receipt.notes.append(f"Links keep their rate per metre, which {effect} (--conserve).")
         elif self._unlike:
-            is_doubtful = off > _FAIR_RATIO and "conserve" not in self.settings.model_fields_set
+            is_far = any(not 1 / _FAIR_RATIO <= times <= _FAIR_RATIO for times, _ in worst)
+            is_doubtful = is_far and "conserve" not in self.settings.model_fields_set
             (receipt.warnings if is_doubtful else receipt.notes).append(
                 f"{found} Links keep their mass (--conserve mass), so their rate per metre is off "
                 "by as much. For concentrations beside these roads, give --conserve rate."

@@ -1,9 +1,10 @@
 """Links as straight segments in a metric CRS, each with its share of its link's mass."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from roadwear.arrays import Bools, Floats, Ints, expand, ratio, sum_by
 from roadwear.errors import InputError
@@ -35,6 +36,11 @@ class Segments(NamedTuple):
         """The length between the ends, which is what a model multiplies a rate by."""
         length_m: Floats = np.hypot(*(self.end - self.start).T)
         return length_m
+
+    @property
+    def geometries(self) -> NDArray[Any]:
+        """Each as a LineString."""
+        return np.asarray(shapely.linestrings(np.stack([self.start, self.end], axis=1)))
 
     def take(self, chosen: Ints | Bools) -> "Segments":
         """Return some of the segments."""
@@ -81,14 +87,14 @@ def divided(segments: Segments, longest_m: Floats) -> Segments:
     return Segments(link, share / pieces[segment], start, start + step)
 
 
-def as_written(segments: Segments, domain: Box | None) -> Segments:
+def as_written(segments: Segments, domain: Box | None, shortest_m: float = SHORTEST_M) -> Segments:
     """Bring the ends inside the domain, lengthen what is too short, and round."""
     west, south, east, north = domain or (-np.inf, -np.inf, np.inf, np.inf)
     low, high = np.array([west, south]) + INSET_M, np.array([east, north]) - INSET_M
     start, end = np.clip(segments.start, low, high), np.clip(segments.end, low, high)
     length_m = np.hypot(*(end - start).T)[:, None]
-    is_short = length_m < SHORTEST_M
-    half = np.where(length_m > 0, ratio(end - start, length_m), [1.0, 0.0]) * SHORTEST_M / 2
+    is_short = length_m < shortest_m
+    half = np.where(length_m > 0, ratio(end - start, length_m), [1.0, 0.0]) * shortest_m / 2
     middle = np.clip((start + end) / 2, low + abs(half), high - abs(half))
     return segments._replace(
         start=np.where(is_short, middle - half, start).round(DECIMALS),

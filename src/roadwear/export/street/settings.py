@@ -29,10 +29,9 @@ def _as_box(value: Any) -> Any:
     return west, south, east, north
 
 
-class StreetSettings(ExportSettings, TimeSettings, RateSettings):
-    """How links become straight sources, and what is assumed about them."""
+class SourceSettings(RateSettings, ExportSettings):
+    """How links become a model's sources."""
 
-    pollutants: Words = option((), "The one name to write.", "NAME", default_text=USUAL_NAME)
     crs: CrsText = option(
         None, "The model's CRS, in metres.", "CRS", default_text="the network's, or UTM"
     )
@@ -43,6 +42,12 @@ class StreetSettings(ExportSettings, TimeSettings, RateSettings):
         1.0, "How far a segment may stray from its road.", "M", ge=0, le=100
     )
     width_m: float | None = option(None, "The width of links without a width_m.", "M", ge=1, le=200)
+
+
+class StreetSettings(TimeSettings, SourceSettings):
+    """For a model of straight sources: the one pollutant, and how it is released."""
+
+    pollutants: Words = option((), "The one name to write.", "NAME", default_text=USUAL_NAME)
     release_height_m: float | None = option(None, "The height above the ground.", "M", ge=0, le=100)
     initial_spread_m: float | None = option(
         None,
