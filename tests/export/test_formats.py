@@ -18,7 +18,7 @@ from roadwear.export.ctm.wrfchem import files as wrfchem
 from roadwear.export.formats import FORMATS
 from roadwear.export.links import rows as link_rows
 from roadwear.export.maps import occupied
-from roadwear.export.street import gral
+from roadwear.export.street import adms, gral, uemep
 from roadwear.export.street.aermod import cards as aermod
 from roadwear.gridding.cells import Cells
 
@@ -29,6 +29,7 @@ NEEDS = {
     "hourly": HOURS | {"pollutants": "PM10_road"},
     "wrfchem": HOURS,
     "cmaq": HOURS,
+    "uemep": HOURS,
     "links": HOURS | {"unit": "g/km/s"},
 }
 MISMATCH = "does not hold the mass that it should"
@@ -77,6 +78,8 @@ def doubled(function):
         ("links", link_rows, "ratio"),
         ("aermod", aermod, "scientific"),
         ("gral", gral, "scientific"),
+        ("adms", adms, "scientific"),
+        ("uemep", uemep, "scientific"),
     ],
 )
 def test_a_wrong_value_in_the_file_shows_in_the_receipt(
@@ -103,6 +106,8 @@ def test_a_wrong_value_in_the_file_shows_in_the_receipt(
         ("gral", ["--profile", "tno"], "--profile without --start and --end."),
         ("aermod", ["--met-utc-offset-h", "1"], "--met-utc-offset-h without --timing"),
         ("aermod", ["--timing", "annual", "--profile", "tno"], "--profile without --timing"),
+        ("adms", ["--timezone", "UTC"], "--timezone."),
+        ("uemep", ["--pollutants", "PM10"], "--pollutants."),
         ("nfr", ["--pollutants", "PM10"], "--pollutants."),
         ("emep", ["--country-column", "a"], "--country-column without --countries."),
         ("csv", ["--series-column", "ldv=a"], "--series-column."),
@@ -188,7 +193,7 @@ def test_geotiff_keeps_a_crs_that_needs_a_side_file_and_drops_a_stale_one(tmp_pa
             assert word in raster.crs.to_wkt()
 
 
-@pytest.mark.parametrize("format", ["aermod", "gral"])
+@pytest.mark.parametrize("format", ["aermod", "gral", "adms", "uemep"])
 def test_line_sources_refuse_links_that_were_edited(tmp_path, format):
     for name, aadt in (("a", 100), ("b", 200)):
         rw.run(stub(aadt=aadt), output=tmp_path / name, report=False)

@@ -49,6 +49,8 @@ FORMATS = {
     "links": Format("links.table", "rates per link, for the year or by the hour"),
     "aermod": Format("street.aermod.cards", "source cards to include"),
     "gral": Format("street.gral", "line.dat"),
+    "adms": Format("street.adms", "road sources as .spt, .vgt and .eit, for the year"),
+    "uemep": Format("street.uemep", "road links and their emissions by the hour"),
 }
 
 
