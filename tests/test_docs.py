@@ -49,7 +49,7 @@ def test_flags_in_the_docs_exist(page):
     options = [option for command in commands for option in command.get_params(context)]
     flags = {flag for option in options for flag in option.opts + option.secondary_opts}
     flags.add("--shortest-m")  # the example of how to add one
-    assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", page.read_text("utf-8"))) <= flags
+    assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*\d*", page.read_text("utf-8"))) <= flags
 
 
 def test_no_summary_in_the_help_is_cut_off():

@@ -158,7 +158,7 @@ def test_only_particle_number_needs_more_than_three_carriers():
         ({"pollutants": "Cu_tyre"}, "like Cu_PM10_brake"),
         ({"pollutants": "EC"}, "named BC"),
         ({"factors": "emep2032"}, "Did you mean emep2023"),
-        ({"fleet": "norway"}, "Did you mean norway-2022"),
+        ({"fleet": "norway-22"}, "Did you mean norway-2022"),
         ({"factors": "dk2010", "defaults": {"bev_share": 0.1}}, "no battery cars. Use .*emep2023"),
         ({"factors": "ch2004"}, "needs the field traffic_situation"),
         ({"factors": "ch2004", "defaults": {"traffic_situation": "bern"}}, "one of aathal"),

@@ -8,13 +8,15 @@ import pytest
 from roadwear.emissions.factors import load_factors
 from roadwear.errors import InputError
 from roadwear.files.paths import InMemory
-from roadwear.fleets.files import load_fleet
+from roadwear.fleets.files import read_fleet
 
 SHARES = {"car_bev_medium": 20.125, "car_ice_medium": 69.875, "lcv": 10}
 
 
 def load(content):
-    return load_fleet(load_factors("emep2023"), InMemory(content, "fleet"))
+    given = content if isinstance(content, str) else InMemory(content, "fleet")
+    factors = load_factors("emep2023")
+    return read_fleet(factors, given).in_year(factors, None)[1]
 
 
 @pytest.mark.parametrize(
@@ -30,7 +32,7 @@ def load(content):
 def test_an_object_gives_the_fleet_of_its_file(tmp_path, content):
     path, before = tmp_path / "fleet.csv", repr(content)
     path.write_text("vehicle,share\n" + "".join(f"{k},{v}\n" for k, v in SHARES.items()))
-    from_file = load_fleet(load_factors("emep2023"), str(path))
+    from_file = load(str(path))
     assert load(content) == replace(from_file, name=f"<fleet {type(content).__name__}>")
     assert repr(content) == before
 

@@ -72,19 +72,19 @@ def test_a_column_that_is_not_used_is_named(command, rows):
 @pytest.mark.parametrize(
     ("command", "rows", "found"),
     [
-        (f"{RUN} --fleet", "vehicle,share,Year car,1,2020 lcv,1,2030", "year has 2020, 2030"),
-        (f"{RUN} --fleet", "vehicle,share,year car,1,2020 car,1,2030", "year has 2020, 2030"),
-        (f"{RUN} --fleet", "vehicle,share,road_class car,1,a lcv,1,b", "road_class has a, b"),
+        (f"{RUN} --fleet", "vehicle,share,Year car,1,2020 lcv,1,2030", "years 2020 to 2030"),
+        (f"{RUN} --fleet", "vehicle,share,year car,1,2020 car,1,2030", "years 2020 to 2030"),
+        (f"{RUN} --fleet", "vehicle,share,road_class car,1,a lcv,1,b", "road classes"),
         (
             f"{RUN} --factors",
             f"{FACTORS} tsp,tyre,car,0.01,1990 tsp,road,car,0.01,2023",
-            "1990, 2023",
+            "years 1990 to 2023",
         ),
     ],
 )
 def test_rows_that_would_be_mixed_are_refused(command, rows, found):
     done = with_table(command, rows)
-    assert done.exit_code == 2 and found in done.stderr and "Keep the rows of one" in done.stderr
+    assert done.exit_code == 2 and found in done.stderr
 
 
 def test_one_value_however_spelt_runs_as_without_it():

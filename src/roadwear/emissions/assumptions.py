@@ -1,14 +1,14 @@
 """What a factor set needs from the links, and the defaults that a run leant on, in words."""
 
 import math
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 
 import numpy as np
 
 from roadwear.arrays import Bools
-from roadwear.emissions.factor_set import FactorSet
+from roadwear.emissions.factor_set import EURO7, FactorSet
 from roadwear.emissions.factors import SETS, sets_that
-from roadwear.emissions.fleet import DEFAULT
+from roadwear.emissions.fleet import ALL_ROADS, DEFAULT, Fleet
 from roadwear.emissions.model import Model
 from roadwear.emissions.situations import situation_index, situations
 from roadwear.emissions.traffic import Traffic
@@ -70,7 +70,7 @@ def assumptions(model: Model, fields: Collection[str], classes: Collection[str])
     by_class = any(field.startswith("aadt_") for field in fields)
     factors = model.factors
     scopes = [name for name in CLASSES if name in classes] if by_class else VEHICLE_GROUPS
-    vehicles = [name for name in model.fleet.type_shares if factors.vehicles[name] in classes]
+    vehicles = [name for name in model.fleet.vehicles if factors.vehicles[name] in classes]
     notes = [fleet_note(model, scopes, vehicles, has_battery_share="bev_share" in fields)]
 
     def defaulted(item: str, vehicle_class: str) -> bool:
@@ -84,8 +84,12 @@ def fleet_note(
 ) -> str:
     """Say how the classes or groups in `scopes` were divided among the types in `vehicles`."""
     factors, fleet = model.factors, model.fleet
-    mixes = {scope: fleet.mix_of(factors, scope) for scope in scopes}
-    mixes = {scope: mix for scope, mix in mixes.items() if not mix.keys().isdisjoint(vehicles)}
+
+    def mixes_of(fleet: Fleet) -> dict[str, dict[str, float]]:
+        mixes = {scope: fleet.mix_of(factors, scope) for scope in scopes}
+        return {scope: mix for scope, mix in mixes.items() if not mix.keys().isdisjoint(vehicles)}
+
+    mixes = mixes_of(fleet)
     if fleet.name == DEFAULT and all(len(mix) == 1 for mix in mixes.values()):
         types = ", ".join(vehicle for mix in mixes.values() for vehicle in mix)
         absent = ["vans"] if "light" in scopes else []
@@ -93,13 +97,25 @@ def fleet_note(
         absent += ["battery cars"] if has_cars and not has_battery_share else []
         without = f"; no {' or '.join(absent)} are assumed" if absent else ""
         return f"Fleet: the reference vehicles {types or 'only'}{without}."
-    shares = "; ".join(
+    name = f"the mix of {factors.name}" if fleet.name == DEFAULT else fleet.name
+    sentences = [f"Fleet: {name}, by vehicle-km."]
+    for road, each in fleet.on_each_road.items():
+        where = f"On {'other roads' if road == ALL_ROADS else road}, " * bool(fleet.by_road_class)
+        if shares := _in_percent(mixes_of(each)):
+            sentences.append(f"{(where + shares)[0].upper()}{(where + shares)[1:]}.")
+    if fleet.country and {factors.vehicles[each] for each in mixes.get("light", ())} == {"car"}:
+        sentences.append("All light traffic counts as cars, vans and two-wheelers too.")
+    if has_battery_share:
+        ages = ", and each type keeps its ages" if factors.select(EURO7) else ""
+        sentences.append(f"Where bev_share is given, it sets the battery cars{ages}.")
+    return " ".join(sentences)
+
+
+def _in_percent(mixes: Mapping[str, Mapping[str, float]]) -> str:
+    return "; ".join(
         f"{scope} is " + ", ".join(f"{100 * share:.3g} % {name}" for name, share in mix.items())
         for scope, mix in mixes.items()
     )
-    name = f"the mix of {factors.name}" if fleet.name == DEFAULT else fleet.name
-    override = " Where bev_share is given, it sets the battery cars." if has_battery_share else ""
-    return f"Fleet: {name}, by vehicle-km. {shares[:1].upper()}{shares[1:]}.{override}"
 
 
 def method_notes(

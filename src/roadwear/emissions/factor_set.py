@@ -9,6 +9,7 @@ from roadwear.names import ANY_TIER_SOURCES, group_of
 
 # The ways to state what a vehicle emits or burns per km. Each chooses a formula.
 RATE_PARAMETERS = ("tsp", "wear_rate", "heavy_scale", "measured", "burnt")
+EURO7 = "euro7"  # the rows that a country's fleet adds
 
 
 class Factor(NamedTuple):
@@ -74,6 +75,11 @@ class FactorSet:
         """Return the number that applies to a vehicle type, or NaN if there is none."""
         row = self.find(parameter, source, vehicle).get(item)
         return math.nan if row is None else row.value
+
+    def left_by_euro7(self, source: str, vehicle: str) -> float:
+        """Return the share of a type's wear that the limits for new cars leave."""
+        row = self.find(EURO7, source, vehicle).get("")
+        return 1.0 if row is None else row.value
 
     def rate_parameter(self, source: str, vehicle: str) -> str | None:
         """Return which of the `RATE_PARAMETERS` applies, or None if nothing is estimated."""

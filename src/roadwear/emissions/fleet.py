@@ -1,12 +1,19 @@
 """How traffic divides into classes, and classes into a factor set's vehicle types."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from roadwear.emissions.factor_set import FactorSet
-from roadwear.names import CLASSES, group_of
+from roadwear.names import CLASSES, VEHICLE_GROUPS, group_of, plain
+from roadwear.text import one_line
 
 DEFAULT = "default"
+ALL_ROADS = "all"  # the road class of the shares that hold wherever no others do
+# The condition that holds each link's key of `Fleet.on_each_road`. It is stored beside the label
+# road_class, which is the user's to edit in a result.
+FLEET_ROAD_CLASS = "fleet_road_class"
 
 
 @dataclass(frozen=True)
@@ -16,12 +23,24 @@ class Fleet:
     name: str
     class_shares: dict[str, float]  # of light traffic for light classes, of heavy for heavy
     type_shares: dict[str, float]  # of the type's own class
-    doubts: Sequence[str] = ()  # about the file that it came from, as are the notes
+    doubts: Sequence[str] = ()  # about where it came from, as are the notes
     notes: Sequence[str] = ()
     # Of light and heavy, those whose mix of classes a table gave. The others have a default.
     stated_groups: Sequence[str] = field(default=(), compare=False)
     # The fleets of some road classes. The shares above are those of all other roads.
     by_road_class: Mapping[str, "Fleet"] = field(default_factory=dict)
+    country: str = ""  # the code of the country whose cars it models
+
+    @property
+    def on_each_road(self) -> dict[str, "Fleet"]:
+        """The fleet of each road class, and last that of `ALL_ROADS`."""
+        return {**self.by_road_class, ALL_ROADS: self}
+
+    @property
+    def vehicles(self) -> list[str]:
+        """The types that have a share of their class on any road."""
+        fleets = self.on_each_road.values()
+        return list(dict.fromkeys(vehicle for each in fleets for vehicle in each.type_shares))
 
     def with_classes(self, vehicle_km: Mapping[str, float]) -> "Fleet":
         """Return the fleet with another mix of classes, in the groups for which it states none.
@@ -51,6 +70,46 @@ class Fleet:
             weight = 1 if scope in CLASSES else self.class_shares.get(factors.vehicles[vehicle], 0)
             mix[vehicle] = weight * self.type_shares.get(vehicle, 0.0)
         return {vehicle: share for vehicle, share in mix.items() if share}
+
+    def road_remark(self, road: str, column: str) -> tuple[str, str]:
+        """Say what holds for a key of `on_each_road`, as a "default" or as a "warning"."""
+        if road != ALL_ROADS:
+            return "default", one_line(f"The fleet for {road} applies")
+        start = f"{column} is blank or not in the fleet's table, so"
+        if self.stated_groups:
+            return "default", f"{start} its rows for all roads apply"
+        return "warning", f"{start} the default fleet applies, for want of rows for all roads"
+
+    def to_record(self) -> dict[str, Any]:
+        """Return what a stored result needs of it. The notes are in run.json.
+
+        Release 0.1.0 stumbles over a later key, and so opens only what it can emit again.
+        """
+        by_road = {road: fleet.to_record() for road, fleet in self.by_road_class.items()}
+        later = {"by_road_class": by_road, "country": self.country}
+        first = {key: vars(self)[key] for key in ("name", "class_shares", "type_shares", "doubts")}
+        return first | {key: value for key, value in later.items() if value}
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> "Fleet":
+        """Rebuild a fleet from `to_record`."""
+        stored = record.get("by_road_class", {})
+        by_road = {road: cls.from_record(each) for road, each in stored.items()}
+        return replace(cls(**record), by_road_class=by_road)
+
+
+def plain_code(label: object) -> str:
+    """Spell a label as it is compared. Spreadsheets write 3 as 3.0.
+
+    >>> plain_code("Trunk road"), plain_code("2020.0")
+    ('trunk_road', '2020')
+    """
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", plain(label))
+
+
+def road_class_key(label: str | None) -> str:
+    """Spell a road class as `Fleet.by_road_class` does. A blank stands for `ALL_ROADS`."""
+    return plain_code(label or "") or ALL_ROADS
 
 
 def default_fleet(factors: FactorSet) -> Fleet:
@@ -82,11 +141,13 @@ def make_fleet(factors: FactorSet, name: str, shares: Mapping[str, float]) -> Fl
             types[vehicle] = types.get(vehicle, 0) + amount * share
             vehicle_class = factors.vehicles[vehicle]
             classes[vehicle_class] = classes.get(vehicle_class, 0) + amount * share
+    # A row for light or heavy traffic as a whole says nothing of its classes.
+    stated = (factors.vehicles[factors.types_in(s)[0]] for s in shares if s not in VEHICLE_GROUPS)
     return Fleet(
         name,
         _laid_over(default.class_shares, classes, group_of),
         _laid_over(default.type_shares, types, factors.vehicles.__getitem__),
-        stated_groups=tuple(dict.fromkeys(map(group_of, classes))),
+        stated_groups=tuple(dict.fromkeys(map(group_of, stated))),
     )
 
 

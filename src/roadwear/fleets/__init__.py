@@ -1,1 +1,1 @@
-"""Fleets from tables: the packaged ones, and the user's."""
+"""Fleets: those of tables, packaged or the user's, and a country's cars in any year."""

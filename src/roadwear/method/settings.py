@@ -1,11 +1,14 @@
 """The options of `factors`."""
 
-from roadwear.settings.declaring import Section, option, overwrite_option
+from roadwear.settings.declaring import option, overwrite_option
 from roadwear.settings.kinds import OptionalPath
+from roadwear.settings.method import FleetSettings
 
 
-class ListingSettings(Section):
-    """Where a set's rows are written."""
+class ListingSettings(FleetSettings):
+    """A fleet to show in place of a set, and where the rows are written."""
 
-    output: OptionalPath = option(None, "Write every row, with its source.", "FILE.csv")
+    output: OptionalPath = option(
+        None, "Write all of the set's rows, or of the fleet's years.", "FILE.csv"
+    )
     overwrite: bool = overwrite_option()

@@ -86,16 +86,20 @@ class Activity:
         if self.country is not None:
             label = chosen_country(where, self.country.tolist(), country)
             chosen, where = self.take(self.country == label), f"{where} ({label})"
-        if chosen.year is None:
-            return chosen
-        years = np.unique(chosen.year).tolist()
+        return chosen.of_year(year, where)
+
+    def of_year(self, year: int | None, where: str = "") -> "Activity":
+        """Return the rows of one year, as `select` does. `where` names the rows in messages."""
+        if self.year is None:
+            return self
+        years, where = np.unique(self.year).tolist(), where or str(self.table.path)
         if year is None and len(years) > 1:
             raise InputError(f"{where} has the years {listing(years, 70)}. Choose one with --year.")
         if year is not None and year not in years:
             raise InputError(
                 f"{where} has no rows for {year}. Add them, or set --year to {listing(years, 70)}."
             )
-        return chosen.take(chosen.year == (year or years[0]))
+        return self.take(self.year == (year or years[0]))
 
 
 def read_activity(source: Input, factors: FactorSet) -> Activity:

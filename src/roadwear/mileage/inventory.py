@@ -2,35 +2,34 @@
 
 from collections.abc import Mapping
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from roadwear.emissions.assumptions import fleet_note, method_notes, method_warnings
 from roadwear.emissions.factor_set import Factor, FactorSet
 from roadwear.emissions.factors import sets_that
 from roadwear.emissions.layers import has_tier1, is_tier2_only, tier1_of
 from roadwear.emissions.model import Model, build_model
 from roadwear.emissions.pollutants import asks_for_number, select_names
 from roadwear.errors import InputError, issue_warnings
-from roadwear.export.clrtap.nfr_table import left_out_note
 from roadwear.files.outputs import new_file
 from roadwear.files.paths import StrPath, files_among, table_beside
-from roadwear.fleets.files import load_fleet
-from roadwear.method.choosing import method_files, resolve_factors, uncertainty_of
+from roadwear.method.choosing import Method, choose_method, method_files, uncertainty_of
 from roadwear.mileage.activity import Activity, read_activity
+from roadwear.mileage.assumptions import assumptions_of, warnings_of
 from roadwear.mileage.doubts import doubts
 from roadwear.mileage.result import Inventory
 from roadwear.mileage.series import check_plot, save_plot
 from roadwear.mileage.settings import InventorySettings
-from roadwear.mileage.years import Year, sum_years
-from roadwear.names import CLASSES, MASS, SIZES, VEHICLE_GROUPS
+from roadwear.mileage.years import sum_years
+from roadwear.names import MASS, SIZES
 from roadwear.settings.loading import settings_from
 from roadwear.settings.python import takes
 from roadwear.tables.outputs import check_csv, new_csv
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
-from roadwear.text import counted, listing
+from roadwear.text import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -73,33 +72,67 @@ def compile_inventory(source: object, options: Mapping[str, Any]) -> Inventory:
         check_csv(output, settings.overwrite, inputs)
     if settings.plot:
         check_plot(settings.plot, settings.overwrite, inputs)
-    factors, own_rows = resolve_factors(settings)
-    found = _idle_rows(settings, factors, own_rows)
-    factors = _tier1(factors) if settings.tier == 1 else factors
-    fleet = load_fleet(factors, settings.fleet)
-    activity = read_activity(settings.activity, factors)
-    model = build_model(factors, fleet, asks_for_number(settings.pollutants), activity.scopes)
+    method = choose_method(settings)
+    found = _idle_rows(settings, *method.outline)
+    activity = read_activity(settings.activity, _in_tier(settings, method.outline[0]))
+    activity, left_out = _of_year(activity, settings.year)
+    model, by_year = _models(settings, method, activity)
     requests = settings.pollutants
     if "pollutants" not in settings.model_fields_set:
         requests = tuple(size for size in SIZES if (MASS, size) in model.multipliers)
     names = select_names(model, requests).names
-    years = sum_years(model, activity)
+    years = sum_years(model, activity, by_year)
 
     intervals = [
         uncertainty_of(settings, year.model, names, year.part_totals)
         for year in (years if settings.uncertainty else ())
     ]
-    found += doubts(activity, factors) + method_warnings(model, activity.conditions)
+    found += doubts(activity, model.factors) + warnings_of(activity, years)
     found += intervals[-1].warnings if intervals else ()
     if settings.nfr and activity.year is None:
         found.append(f"The column Year of {settings.nfr} is blank, as the table has no year.")
-    notes = _assumptions(settings, model, activity, years)
+    notes = left_out + assumptions_of(settings, activity, years)
+    notes += method.timeless_note([each.year for each in years], "only the table's rows vary")
     result = Inventory(names, years, intervals, notes, found)
     _write(result, settings, inputs)
     return result
 
 
-def _tier1(factors: FactorSet) -> FactorSet:
+def _of_year(activity: Activity, year: int | None) -> tuple[Activity, list[str]]:
+    """Give a table without years that of `--year`, or keep its rows of that year and say so."""
+    if year is None:
+        return activity, []
+    if activity.year is None:
+        return replace(activity, year=np.full(len(activity.scope), year)), []
+    rows = activity.of_year(year)
+    others = len(activity.scope) - len(rows.scope)
+    return rows, [f"Left out, as not of {year}: {counted(others, 'row')}."] * bool(others)
+
+
+def _models(
+    settings: InventorySettings, method: Method, activity: Activity
+) -> tuple[Model, dict[int, Model]]:
+    """Return the model of the last year, and that of each year if they differ."""
+
+    def model_in(year: int | None) -> Model:
+        factors, fleet = method.in_year(year)
+        if fleet.country and settings.tier == 1:
+            raise InputError(
+                f"Tier 1 has one factor for all cars, so --fleet {fleet.country} would change "
+                "nothing. Give speeds and use --tier 2, or leave the fleet out."
+            )
+        has_number = asks_for_number(settings.pollutants)
+        return build_model(_in_tier(settings, factors), fleet, has_number, activity.scopes)
+
+    if activity.year is None or not method.is_by_year:
+        return model_in(None), {}
+    by_year = {year: model_in(year) for year in np.unique(activity.year).tolist()}
+    return by_year[max(by_year)], by_year
+
+
+def _in_tier(settings: InventorySettings, factors: FactorSet) -> FactorSet:
+    if settings.tier == 2:
+        return factors
     if not has_tier1(factors):
         raise InputError(
             f"{factors.name} has no Tier 1 method. Give speeds and use --tier 2, or use --factors "
@@ -115,39 +148,6 @@ def _idle_rows(settings: InventorySettings, factors: FactorSet, rows: list[Facto
         idle = [row for row in rows if is_tier2_only(factors, row)]
     text = f"{counted(len(idle), 'row')} of {settings.factors}, which the other tier uses."
     return [f"Without effect in Tier {settings.tier}: {text}"] if idle else []
-
-
-def _assumptions(
-    settings: InventorySettings, model: Model, activity: Activity, years: list[Year]
-) -> list[str]:
-    vehicles = list(dict.fromkeys(vehicle for year in years for vehicle in year.vehicles))
-    fields = activity.conditions
-
-    def defaulted(item: str, vehicle_class: str) -> bool:
-        moving = activity.vehicle_km > 0
-        own = activity.rows_of(vehicle_class, *model.factors.types_in(vehicle_class)) & moving
-        mixed = activity.rows_of("heavy") & moving
-        if item not in fields or (mixed.any() and (item, vehicle_class) == ("axles", "bus")):
-            return True
-        return bool(np.isnan(fields[item][own | mixed]).any())
-
-    notes = method_notes(model, fields, vehicles, defaulted)
-    types = model.factors.vehicles
-    wide = [
-        each
-        for each in activity.scopes
-        if each in (*VEHICLE_GROUPS, *CLASSES) and each not in types
-    ]
-    if settings.tier == 1:
-        notes.append("Tier 1 has one factor for each class, whatever its types, speed or load.")
-        wide = [scope for scope in wide if scope in VEHICLE_GROUPS]
-    if wide:
-        notes.insert(0, fleet_note(model, wide, vehicles, "bev_share" in fields))
-    elif settings.fleet:
-        notes.insert(0, "The fleet has no effect, as no row names a vehicle that it divides.")
-    if activity.unused:
-        notes.append(f"Columns that are not used: {listing(activity.unused)}.")
-    return notes + (left_out_note(model) if settings.nfr else [])
 
 
 def _write(result: Inventory, settings: InventorySettings, inputs: list[Path]) -> None:

@@ -1,15 +1,19 @@
 """The emit step on rows of mileage, for each country and year."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from roadwear.arrays import Bools, Floats, Ints, ratio
 from roadwear.emissions.assumptions import check_fields, traffic_faults
 from roadwear.emissions.corrections import reference_g_per_km
-from roadwear.emissions.emit import BUS_AXLES, emit, type_shares
+from roadwear.emissions.emit import BUS_AXLES, emit
+from roadwear.emissions.fleet import FLEET_ROAD_CLASS, Fleet
 from roadwear.emissions.model import Model
+from roadwear.emissions.shares import fleet_road_classes, type_shares
 from roadwear.emissions.traffic import WHOLE_DAY, Traffic
 from roadwear.mileage.activity import Activity
 from roadwear.names import CLASSES, Name
@@ -40,26 +44,49 @@ class Year(NamedTuple):
         return float(self.model.weights(name) @ self.model.carriers(self.part_totals))
 
 
-def sum_years(model: Model, activity: Activity) -> list[Year]:
-    """Return the totals of each country and year, in order."""
+def sum_years(
+    model: Model, activity: Activity, by_year: Mapping[int, Model] | None = None
+) -> list[Year]:
+    """Return the totals of each country and year, in order. A year may have its own model."""
     check_fields(model, activity.conditions)
     for bad, field, reason, remedy in traffic_faults(model, _traffic(model, activity)):
         activity.table.refuse(bad, field, reason, remedy)
-    return [_sum(model, rows) for rows in activity.split()]
+    return [
+        _sum(by_year[int(rows.year[0])] if by_year and rows.year is not None else model, rows)
+        for rows in activity.split()
+    ]
+
+
+def fleet_roads(fleet: Fleet, activity: Activity) -> NDArray[Any]:
+    """Return each row's key of `Fleet.on_each_road`, which follows from its road type."""
+    road_types, place = np.unique(activity.road_type, return_inverse=True)
+    return fleet_road_classes(fleet, road_types.tolist())[place]
 
 
 def _mixes(model: Model, activity: Activity, vehicles: list[str]) -> Floats:
-    """Return the share of each of some vehicle types in each name of the table (name × type)."""
-    mixes = [model.fleet.mix_of(model.factors, scope) for scope in activity.scopes]
-    return np.array([[mix.get(vehicle, 0.0) for vehicle in vehicles] for mix in mixes])
+    """Return the share of each of some vehicle types in each row (row × type)."""
+
+    def mixes_of(fleet: Fleet) -> Floats:
+        mixes = [fleet.mix_of(model.factors, scope) for scope in activity.scopes]
+        by_scope = np.array([[mix.get(vehicle, 0.0) for vehicle in vehicles] for mix in mixes])
+        return by_scope[activity.scope]
+
+    shares = mixes_of(model.fleet)
+    if model.fleet.by_road_class:
+        roads = fleet_roads(model.fleet, activity)
+        for road, fleet in model.fleet.by_road_class.items():
+            shares = np.where((roads == road)[:, None], mixes_of(fleet), shares)
+    return shares
 
 
 def _traffic(model: Model, activity: Activity) -> Traffic:
     """Return each row as a link with a flow of one vehicle, which drives the row's km."""
     types_in = model.factors.types_in
     by_class = np.array([_mixes(model, activity, types_in(name)).sum(axis=1) for name in CLASSES])
-    flow = by_class[:, activity.scope] * (activity.vehicle_km > 0)
+    flow = by_class * (activity.vehicle_km > 0)
     conditions = dict(activity.conditions)
+    if model.fleet.by_road_class:
+        conditions[FLEET_ROAD_CLASS] = fleet_roads(model.fleet, activity)
     if "axles" in conditions:
         is_bus = activity.rows_of("bus", *types_in("bus"))
         conditions[BUS_AXLES] = np.where(is_bus, conditions["axles"], np.nan)
@@ -78,7 +105,7 @@ def _sum(model: Model, activity: Activity) -> Year:
         own = traffic.take(batch)
         parts = emit(model, own, activity.vehicle_km[batch], _shares(model, activity, own, batch))
         for source, kg in activity.burnt_kg.items():
-            given = kg[batch] * splits[source][activity.scope[batch]].T
+            given = kg[batch] * splits[source][batch].T
             default = parts[sources == source] * ~stated[source][:, batch]
             parts[sources == source] = np.where(np.isnan(given), default, given)
         totals += parts.sum(axis=1)
@@ -103,7 +130,7 @@ def _stated_apart(activity: Activity, source: str, split: Floats) -> Bools:
     moving, road = activity.vehicle_km > 0, activity.road_type
     alone = (activity.burnt_kg[source] > 0) & ~moving
     stated = np.zeros((split.shape[1], len(road)), bool)
-    for marks, own in zip(stated, split[activity.scope].T > 0, strict=True):
+    for marks, own in zip(stated, split.T > 0, strict=True):
         named = np.unique(road[own & alone])
         is_by_road = np.isin(named, road[own & moving & (road != "")]).all()
         marks[:] = np.isin(road, named) if is_by_road else True
@@ -114,7 +141,7 @@ def _shares(model: Model, activity: Activity, traffic: Traffic, rows: Ints) -> d
     """Return each type's share of its class: all of it in a row that names it, else the fleet's."""
     names = np.array(activity.scopes)[activity.scope[rows]]
     names_a_type = np.isin(names, list(set(model.factors.vehicles) - set(CLASSES)))
-    of_fleet = type_shares(model, traffic)
+    of_fleet = type_shares(model.factors, model.fleet, traffic.conditions)
     return {
         vehicle: np.where(names_a_type, names == vehicle, of_fleet.get(vehicle, 0.0))
         for vehicle in {part.vehicle for part in model.parts}
@@ -122,11 +149,11 @@ def _shares(model: Model, activity: Activity, traffic: Traffic, rows: Ints) -> d
 
 
 def _split(model: Model, activity: Activity, source: str) -> Floats:
-    """Return how the fuel or oil of each name divides among the source's parts (name × part)."""
+    """Return how the fuel or oil of each row divides among the source's parts (row × part)."""
     vehicles = [part.vehicle for part in model.parts if part.source == source]
     g_per_km = [reference_g_per_km(model.factors, source, vehicle) for vehicle in vehicles]
     use = _mixes(model, activity, vehicles) * g_per_km
-    lost = (activity.burnt_kg[source] > 0) & (use.sum(axis=1)[activity.scope] == 0)
+    lost = (activity.burnt_kg[source] > 0) & (use.sum(axis=1) == 0)
     reason = f"is given for a vehicle whose {source} {model.factors.name} does not estimate"
     activity.table.refuse(lost, f"{source}_tonnes", reason, "Blank it there.")
     return ratio(use, use.sum(axis=1, keepdims=True), 0.0)

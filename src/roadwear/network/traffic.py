@@ -1,6 +1,6 @@
 """From the fields of a batch to its checked traffic."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import Any
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from roadwear.arrays import Bools, Floats
 from roadwear.emissions.link_fields import CONDITIONS, LINK_FIELDS
+from roadwear.emissions.shares import Shares
 from roadwear.emissions.traffic import IS_HEAVY, WHOLE_DAY, Traffic
 from roadwear.names import CLASSES
 from roadwear.network.columns import PER_HOUR, WEEKDAY
@@ -26,7 +27,7 @@ _ONE_OF_THE_RIVALS = "Correct one of them, or choose with --column which to use.
 
 def read_traffic(
     reader: FieldReader,
-    class_shares: Mapping[str, float],
+    class_shares: Shares,
     hdv_speed_cap_kmh: float | None,
     length_km: Floats,
     road_class: pa.Array | None,
@@ -37,7 +38,7 @@ def read_traffic(
     if reader.field_map.has_classes:
         classes = tuple(name for name in CLASSES if f"aadt_{name}" in fields)
     else:
-        classes = tuple(name for name in CLASSES if class_shares.get(name))
+        classes = tuple(name for name in CLASSES if name in class_shares)
     readers = [replace(reader, field_map=each) for each in periods.values()] or [reader]
     flows, speeds, heavy_speeds = [], [], []
     for each in readers:
@@ -70,13 +71,13 @@ def _stacked(by_period: Sequence[Floats]) -> Floats:
     return by_period[0][None] if len(by_period) == 1 else np.stack(by_period)
 
 
-def _flows(reader: FieldReader, class_shares: Mapping[str, float]) -> Floats:
+def _flows(reader: FieldReader, class_shares: Shares) -> Floats:
     """Return the flows of one period, as class × row."""
     if reader.field_map.has_classes:
         return _flows_by_class(reader)
-    shares = np.array([class_shares.get(name, 0.0) for name in CLASSES])
+    shares = np.vstack(np.broadcast_arrays(*(class_shares.get(name, 0.0) for name in CLASSES)))
     light, heavy = _light_and_heavy(reader)
-    flow: Floats = shares[:, None] * np.where(IS_HEAVY[:, None], heavy, light)
+    flow: Floats = shares * np.where(IS_HEAVY[:, None], heavy, light)
     return flow
 
 

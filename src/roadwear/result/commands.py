@@ -12,6 +12,7 @@ from roadwear.result.record import InputFile, Run
 
 _FILE_OPTIONS = ("config", "join", "nodes", "scale_to", "scenario", "factors", "fleet", "grid")
 _REPEATED_OPTIONS = ("where", "join_on")  # whose values may hold commas
+_ON_BY_DEFAULT = ("report", "euro7")
 
 
 def run_command(run: Run, folder: Path | None, **changes: Any) -> str:
@@ -38,7 +39,7 @@ def run_command(run: Run, folder: Path | None, **changes: Any) -> str:
                 text = between.join(map(str, given)) if isinstance(given, list | tuple) else given
                 words += [flag, f"{field}={text}"]
         elif isinstance(value, bool):
-            words += [flag] if value else ["--no-report"] if key == "report" else []
+            words += [flag] if value else [f"--no-{flag[2:]}"] if key in _ON_BY_DEFAULT else []
         elif isinstance(value, list) and key in _REPEATED_OPTIONS:
             words += [word for each in value for word in (flag, each)]
         elif isinstance(value, list | tuple):

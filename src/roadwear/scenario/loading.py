@@ -22,6 +22,7 @@ from roadwear.network.reading import Network
 from roadwear.network.text_numbers import cells_of
 from roadwear.scenario.editing import Measure, Scenario, comparable
 from roadwear.scenario.kinds import KINDS, Kind, Outline
+from roadwear.scenario.measures import Reduction
 from roadwear.settings.loading import S, validated
 from roadwear.tables.arrow import to_arrow
 from roadwear.tables.frames import wrong_kind
@@ -47,6 +48,12 @@ def load_scenario(given: StrPath | InMemory, model: Model, network: Network) -> 
         text = f"{entry.name}: {text}" if entry.name else text
         if 0 < abs(percent := keys.get("percent", 0)) < 1:
             warnings.append(f"{where}: percent is read as {percent:g} %, not as a fraction.")
+        if isinstance(action, Reduction) and action.is_on_top_of_euro7(model):
+            warnings.append(
+                f"{where} cuts brake wear that Euro 7 has cut already, in the fleet "
+                f"{model.fleet.name}. If it stands for Euro 7, that counts twice: remove the "
+                "measure, or add --no-euro7."
+            )
         zone = None
         if area := entry.zone:
             layer = entry.zone_layer

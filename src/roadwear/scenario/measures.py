@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roadwear.arrays import Bools, Floats
-from roadwear.emissions.emit import type_shares
 from roadwear.emissions.model import Model
+from roadwear.emissions.shares import type_shares
 from roadwear.emissions.traffic import Traffic
 from roadwear.names import CLASSES
 
@@ -35,8 +35,9 @@ class BatteryShare:
         """Return the new traffic, and the rows that changed."""
         own = traffic.conditions.get("bev_share", np.full(len(rows), np.nan))
         battery_cars = [row.vehicle for row in model.factors.select("battery")]
-        of_fleet = sum(model.fleet.type_shares.get(vehicle, 0.0) for vehicle in battery_cars)
-        differs = np.abs(np.where(np.isnan(own), of_fleet, own) - self.share) > 1e-12
+        shares = type_shares(model.factors, model.fleet, traffic.conditions)
+        before = sum(shares.get(vehicle, 0.0) for vehicle in battery_cars)
+        differs = np.abs(before - self.share) > 1e-12
         changed = rows & differs & _has(traffic, "car")
         conditions = traffic.conditions | {"bev_share": np.where(changed, self.share, own)}
         return replace(traffic, conditions=conditions), changed
@@ -50,9 +51,13 @@ class Reduction:
     vehicles: tuple[str, ...]
     kept: float
 
+    def is_on_top_of_euro7(self, model: Model) -> bool:
+        """Return whether the limits for new cars act on the same wear."""
+        return any(model.factors.left_by_euro7(self.source, each) < 1 for each in self.vehicles)
+
     def apply(self, model: Model, traffic: Traffic, rows: Bools) -> tuple[Traffic, Bools]:
         """Return the new traffic, and the rows that changed."""
-        shares = type_shares(model, traffic)
+        shares = type_shares(model.factors, model.fleet, traffic.conditions)
         kept, changed = dict(traffic.kept), np.zeros(len(rows), bool)
         for vehicle in self.vehicles:
             is_driven = _has(traffic, model.factors.vehicles[vehicle])

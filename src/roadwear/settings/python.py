@@ -24,7 +24,7 @@ _FUNCTIONS = {
 }
 _MENTION = re.compile(
     r"""`[^`]*`                                       # a command, whose flags are its own
-    | (?<![\w'"/-]) (--[a-z][a-z-]*[a-z])            # a flag
+    | (?<![\w'"/-]) (--[a-z][a-z-]*[a-z]\d*)         # a flag
       (?: [ ] (?!--|[(`]) ('[^']*' | \S+?)           # the next word, which may be its value
           ((?: [ ]or[ ] [a-z]+[\d-][\w-]*)*)         # other values, as in "or dk2010"
           (?= [.,;:)]* (?:\s|$)) )?""",
@@ -126,7 +126,7 @@ def _as_call(words: list[str], options: Mapping[str, Option]) -> str:
     values: dict[str, list[str]] = {}
     current = network
     for word in words:
-        if re.fullmatch("--[a-z-]+", word):
+        if re.fullmatch(r"--[a-z-]+\d*", word):
             current = values.setdefault(word, [])
         else:
             current.append(word)
