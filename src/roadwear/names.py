@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 from roadwear.errors import InputError, unknown
@@ -17,6 +19,10 @@ EXHAUST_SOURCES = ("fuel", "oil")
 SOURCES = (*WEAR_SOURCES, "resuspension", *EXHAUST_SOURCES)
 JOINT_SOURCE = "tyre_brake"  # Tier 1 does not tell the two apart
 ANY_TIER_SOURCES = (JOINT_SOURCE, *SOURCES)
+# What the user adds: particles of exhaust, and names that stand alone, such as NOx.
+EXHAUST, OWN = "exhaust", "own"
+EVERY_SOURCE = (*ANY_TIER_SOURCES, EXHAUST, OWN)
+ALL_VEHICLES = "all"  # own emissions are not divided among vehicles
 SOURCES_OF_CODE = {"1A3bvi": ("tyre", "brake"), "1A3bvii": ("road",)}  # by NFR code
 
 MASS = "PM"  # the species of the particles themselves
@@ -26,13 +32,17 @@ PAHS = ("BaP", "BbF", "BkF", "IcdP")
 _OTHER_ELEMENTS = "Ag Al Ba Br Ca Cl Co Fe K Li Mg Mn Mo Na P Rb S Sb Si Sn Sr Ti V"
 SPECIES = (*METALS, *_OTHER_ELEMENTS.split(), "BC", "OC", "Chloride", "NH4", "NO3", "SO4", *PAHS)
 GROUPS = ("metals", "all")
+_GASES = ("NOX", "NO2", "NO", "CO", "CO2", "SO2", "SOX", "NH3", "VOC", "NMVOC", "CH4", "N2O", "HC")
 
 _SIZE = "|".join((*SIZES, WORN, NUMBER_SIZE))
 _NAME = re.compile(rf"(?:([A-Za-z0-9]+)_)?({_SIZE})(?:_([a-z_]+))?")
 
 
 class Name(NamedTuple):
-    """One output quantity. With no source it is the sum of all that are estimated."""
+    """One output quantity. With no source it is the sum of all that are estimated.
+
+    An own emission that stands alone, such as NOx, is a species with no size.
+    """
 
     species: str
     size: str
@@ -50,7 +60,8 @@ class Name(NamedTuple):
     @property
     def quantity(self) -> str:
         """The species and size in words, such as "Cu in PM10"."""
-        return self.size if self.species in (MASS, NUMBER) else f"{self.species} in {self.size}"
+        species = "" if self.species in (MASS, NUMBER) else self.species
+        return " in ".join(word for word in (species, self.size) if word)
 
     @property
     def row_label(self) -> str:
@@ -69,16 +80,28 @@ def parse_name(text: str) -> Name:
     """
     match = _NAME.fullmatch(text.strip().replace(".", "_"))
     if match is None:
-        error = unknown("pollutant", text, (*SIZES, WORN, NUMBER_SIZE, *GROUPS, *_like(text)))
+        if text.strip().upper() in _GASES:
+            raise InputError(
+                f"{text} is not worn off, and roadwear does not compute exhaust. To carry your "
+                f"own figures, run with --add {text}=COLUMN:UNIT."
+            )
+        like = filter(None, [known_name(text)])
+        valid = (*SIZES, WORN, NUMBER_SIZE, *GROUPS, *SPECIES, *map(str, like))
+        error = unknown("pollutant", text, valid)
         raise InputError(f"{error} A full name is [species_]size[_source], like Cu_PM10_brake.")
     species, size, source = match.groups("")
     if species == "EC":
         raise InputError("Unknown species 'EC': elemental carbon is named BC. Write that.")
     if species and (species not in SPECIES or size == NUMBER_SIZE):
         raise unknown("species", species, SPECIES, where=text)
-    if source and source not in ANY_TIER_SOURCES:
-        raise unknown("source", source, SOURCES, where=text)
+    if source and source not in (*ANY_TIER_SOURCES, EXHAUST):
+        raise unknown("source", source, (*SOURCES, EXHAUST), where=text)
     return Name(NUMBER if size == NUMBER_SIZE else species or MASS, size, source)
+
+
+def can_have(name: Name, source: str) -> bool:
+    """Say whether a source could emit a name. Where it could not, a table has no "NE" either."""
+    return (source == OWN) == (not name.size)
 
 
 def sums_of(names: Iterable[Name]) -> list[Name]:
@@ -96,15 +119,24 @@ def widest(names: Sequence[Name]) -> list[Name]:
     return [name for name in names if name in sums or name._replace(source="") not in sums]
 
 
-def _like(text: str) -> tuple[str, ...]:
-    """Return the species, and the full names that differ from `text` in letter case alone."""
-    full = (
-        str(Name(species, size, source))
-        for species in (MASS, *SPECIES)
-        for size in SIZES
-        for source in ("", *SOURCES)
-    )
-    return (*SPECIES, *(name for name in full if name.lower() == text.lower()))
+def known_name(text: str) -> Name | None:
+    """Return the name that a text means, whatever its letter case and its way to write 2.5.
+
+    >>> known_name("bc_PM25_Exhaust"), known_name("NOx")
+    (Name(species='BC', size='PM2_5', source='exhaust'), None)
+    """
+    return _by_loose_spelling().get(_loosely(text))
+
+
+@cache
+def _by_loose_spelling() -> dict[str, Name]:
+    pairs = [*product((MASS, *SPECIES), (*SIZES, WORN)), (NUMBER, NUMBER_SIZE)]
+    names = (Name(*pair, source) for pair in pairs for source in ("", *ANY_TIER_SOURCES, EXHAUST))
+    return {_loosely(str(name)): name for name in names}
+
+
+def _loosely(text: str) -> str:
+    return re.sub(r"[\s_.,-]", "", text.lower())
 
 
 def group_of(vehicle_class: str) -> str:

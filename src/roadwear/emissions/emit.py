@@ -11,6 +11,7 @@ from roadwear.emissions.corrections import speed_correction, tsp_g_per_km
 from roadwear.emissions.factor_set import FactorSet
 from roadwear.emissions.fleet import battery_split
 from roadwear.emissions.model import Model, Part
+from roadwear.emissions.own import own_parts
 from roadwear.emissions.situations import remainders, situation_index
 from roadwear.emissions.traffic import Traffic
 from roadwear.equations import studded_correction
@@ -42,7 +43,7 @@ def emit(
     # their speeds as well.
     corrections: dict[object, Floats] = {}
     corrected_km: dict[object, Floats] = {}
-    for row, part in zip(parts, model.parts, strict=True):
+    for row, part in zip(parts, model.computed_parts, strict=False):
         source, vehicle = part
         vehicle_class = factors.vehicles[vehicle]
         if vehicle_class not in traffic.classes or vehicle not in shares:
@@ -58,6 +59,8 @@ def emit(
         kg_per_km = rates.g_per_km(part) / 1000
         kept = traffic.kept.get((source, vehicle), 1.0)
         np.multiply(corrected_km[key], shares[vehicle] * kg_per_km * kept, out=row)
+    if model.own:
+        parts[-len(model.own) :] = own_parts(model.own, traffic.own, traffic.aadt, km_per_vehicle)
     return parts
 
 

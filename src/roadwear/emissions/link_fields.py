@@ -88,6 +88,21 @@ LINK_FIELDS = {
     "tunnel": LinkField(Quantity(0, 1), is_label=True, is_lenient=True, words=_YES_OR_NO),
 }
 
+_OWN_RATE = LinkField(Quantity(0, 10**12))
+
+
+def link_field(field: str) -> LinkField:
+    """Return the row of any field. One that the table lacks is an own emission of `--add`."""
+    return LinkField() if field == "link_id" else LINK_FIELDS.get(field, _OWN_RATE)
+
+
+def quantity_of(field: str) -> Quantity:
+    """Return the possible values of a numeric field."""
+    quantity = link_field(field).quantity
+    assert quantity is not None, f"{field} is text"
+    return quantity
+
+
 FIELDS = (*LINK_FIELDS, "link_id")  # an id may be text or a whole number
 LENIENT_FIELDS = tuple(name for name, row in LINK_FIELDS.items() if row.is_lenient)
 NUMERIC_FIELDS = {name: row.quantity for name, row in LINK_FIELDS.items() if row.quantity}

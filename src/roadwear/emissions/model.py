@@ -2,12 +2,12 @@
 
 A *part* is what one vehicle type emits from one source, in kg of TSP (for fuel and oil, in kg
 burnt). Parts that every later multiplier treats alike are added into one *carrier*. Only carriers
-are gridded.
+are gridded. The user's own emissions follow as the last parts and carriers, in kg as given.
 """
 
 import math
-from collections.abc import Collection
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -16,7 +16,19 @@ from roadwear.arrays import Floats
 from roadwear.emissions.corrections import reference_g_per_km, size_fraction, worn_per_tsp
 from roadwear.emissions.factor_set import Factor, FactorSet
 from roadwear.emissions.fleet import Fleet, battery_split
-from roadwear.names import ANY_TIER_SOURCES, MASS, NUMBER, NUMBER_SIZE, SIZES, SPECIES, WORN, Name
+from roadwear.emissions.own import Own, own_multipliers
+from roadwear.names import (
+    ALL_VEHICLES,
+    EVERY_SOURCE,
+    MASS,
+    NUMBER,
+    NUMBER_SIZE,
+    SIZES,
+    SPECIES,
+    WORN,
+    Name,
+    parse_name,
+)
 
 
 class Part(NamedTuple):
@@ -37,6 +49,23 @@ class Model:
     carrier_sources: tuple[str, ...]
     # For each (species, size) that is estimated: one multiplier a carrier, NaN where it is not.
     multipliers: dict[tuple[str, str], Floats]
+    own: tuple[Own, ...] = ()
+
+    @property
+    def computed_parts(self) -> tuple[Part, ...]:
+        """The parts that come from the factor set, which are the first."""
+        return self.parts[: len(self.parts) - len(self.own)]
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The factor set's sources, and those of own emissions."""
+        present = {*self.factors.sources, *self.carrier_sources}
+        return tuple(source for source in EVERY_SOURCE if source in present)
+
+    def name_of(self, text: str) -> Name:
+        """Read an output name, which may be that of an own emission."""
+        own = {str(each.name).lower(): each.name for each in self.own}
+        return own.get(text.strip().replace(".", "_").lower()) or parse_name(text)
 
     @property
     def doubts(self) -> list[str]:
@@ -50,7 +79,7 @@ class Model:
     def sources_of(self, name: Name) -> tuple[str, ...]:
         """Return the sources that a name covers; none if it is not estimated."""
         covered = np.array(self.carrier_sources)[~np.isnan(self._row(name))]
-        return tuple(source for source in ANY_TIER_SOURCES if source in covered)
+        return tuple(source for source in EVERY_SOURCE if source in covered)
 
     def carriers(self, parts: Floats) -> Floats:
         """Add up parts (part × anything) into carriers (carrier × anything)."""
@@ -79,6 +108,7 @@ class Model:
             "carrier_of_part": self.carrier_of_part,
             "carrier_sources": self.carrier_sources,
             "matrix": matrix,
+            "own": [each.name._asdict() | {"unit": each.unit} for each in self.own],
         }
 
     @classmethod
@@ -98,6 +128,10 @@ class Model:
                 (row["species"], row["size"]): np.array(row["multipliers"], float)
                 for row in record["matrix"]
             },
+            tuple(
+                Own(Name(*(each[key] for key in Name._fields)), each["unit"])
+                for each in record.get("own", ())
+            ),
         )
 
 
@@ -136,6 +170,25 @@ def build_model(
         tuple(map(distinct.index, kinds)),
         tuple(source for source, _ in distinct),
         {pair: row for pair, row in zip(pairs, matrix, strict=True) if not np.isnan(row).all()},
+    )
+
+
+def with_own(model: Model, own: Sequence[Own]) -> Model:
+    """Give a model one more part and carrier for each own emission."""
+    computed, added = len(model.carrier_sources), own_multipliers(own)
+    return replace(
+        model,
+        parts=(*model.parts, *(Part(each.source, ALL_VEHICLES) for each in own)),
+        carrier_of_part=(*model.carrier_of_part, *range(computed, computed + len(own))),
+        carrier_sources=(*model.carrier_sources, *(each.source for each in own)),
+        multipliers={
+            pair: np.r_[
+                model.multipliers.get(pair, np.full(computed, np.nan)),
+                added.get(pair, np.full(len(own), np.nan)),
+            ]
+            for pair in model.multipliers | added
+        },
+        own=tuple(own),
     )
 
 

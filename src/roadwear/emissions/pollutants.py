@@ -9,6 +9,7 @@ from roadwear.emissions.fleet import default_fleet
 from roadwear.emissions.model import Model, build_model
 from roadwear.errors import InputError
 from roadwear.names import (
+    EXHAUST,
     GROUPS,
     JOINT_SOURCE,
     METALS,
@@ -18,6 +19,7 @@ from roadwear.names import (
     WORN,
     Name,
     parse_name,
+    sums_of,
 )
 
 
@@ -37,10 +39,15 @@ def select_names(model: Model, requests: Iterable[str]) -> Selection:
         if not names:
             raise _not_estimated(model, request)
         for name in names:
-            sources = () if name.source else model.sources_of(name)
+            sources = model.sources_of(name) if name.size and not name.source else ()
             for each in (name, *(name._replace(source=source) for source in sources)):
                 on_links[each] = on_links.get(each, False) or not is_group
     return Selection(tuple(on_links), tuple(name for name, wanted in on_links.items() if wanted))
+
+
+def names_of_run(model: Model, pollutants: Iterable[str]) -> Selection:
+    """Return the names that are asked for, and the sums that hold the own emissions."""
+    return select_names(model, [*pollutants, *map(str, sums_of(each.name for each in model.own))])
 
 
 def asks_for_number(requests: Iterable[str]) -> bool:
@@ -53,6 +60,11 @@ def _not_estimated(model: Model, request: str) -> InputError:
         full = build_model(factors, default_fleet(factors), count_particles=True)
         return any(map(full.sources_of, _expand(full, request)))
 
+    if request.endswith(f"_{EXHAUST}"):
+        return InputError(
+            f"roadwear does not compute exhaust, and was given no {request}. To carry your own "
+            f"figures, run with --add {request}=COLUMN:UNIT."
+        )
     if asks_for_number([request]) and estimates(model.factors):
         return InputError(f"The result has no {request}. Run again with it in --pollutants.")
     others = " or ".join(sets_that(estimates))
@@ -78,4 +90,4 @@ def _expand(model: Model, request: str) -> list[Name]:
         parse_name("EC_TSP")  # says that it is named BC
     if request in SPECIES:
         return [Name(request, size) for size in SIZES]
-    return [parse_name(request)]
+    return [model.name_of(request)]

@@ -19,5 +19,5 @@ def kg_per_year(unit: str, length_km: Floats, aadt: Floats, days: int) -> Floats
         return np.ones(len(length_km))
     if unit == "kg/km/year":
         return length_km
-    times_a_day = {G_KM_S: SECONDS_A_DAY, "g/km/h": 24, G_VEHICLE_KM: aadt}[unit]
-    return np.asarray(length_km * days * times_a_day / 1000)
+    times_a_day = aadt if unit == G_VEHICLE_KM else {G_KM_S: SECONDS_A_DAY, "g/km/h": 24}[unit]
+    return length_km * days * times_a_day / 1000

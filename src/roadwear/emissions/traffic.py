@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from roadwear.arrays import Floats, Ints, ratio
 from roadwear.emissions.link_fields import CONDITIONS as CONDITIONS
+from roadwear.emissions.own import COLUMN_START
 from roadwear.names import CLASSES, HEAVY
 
 WHOLE_DAY = ("",)
@@ -28,6 +29,7 @@ class Traffic:
     conditions: dict[str, NDArray[Any]] = field(default_factory=dict)  # NaN: the default
     # The share of wear that a scenario leaves, by (source, vehicle type).
     kept: dict[tuple[str, str], Floats] = field(default_factory=dict)
+    own: dict[str, Floats] = field(default_factory=dict)  # rates, by `Own.column`
 
     @property
     def aadt(self) -> Floats:
@@ -54,6 +56,7 @@ class Traffic:
             hdv_speed_kmh=None if self.hdv_speed_kmh is None else self.hdv_speed_kmh[:, link],
             conditions={name: values[link] for name, values in self.conditions.items()},
             kept={key: values[link] for key, values in self.kept.items()},
+            own={column: values[link] for column, values in self.own.items()},
         )
 
     def to_columns(self) -> dict[str, NDArray[Any]]:
@@ -71,7 +74,7 @@ class Traffic:
         kept = {
             f"{_KEPT}{source}_{vehicle}": share for (source, vehicle), share in self.kept.items()
         }
-        return columns | self.conditions | kept
+        return columns | self.conditions | kept | self.own
 
     @classmethod
     def from_columns(cls, columns: Mapping[str, NDArray[Any]], periods: Sequence[str]) -> Self:
@@ -95,6 +98,7 @@ class Traffic:
             by_period("hdv_speed_kmh") if has_own_speed else None,
             {name: columns[name] for name in CONDITIONS if name in columns},
             {key: columns[name] for name, key in kept.items() if name.startswith(_KEPT)},
+            {name: columns[name] for name in columns if name.startswith(COLUMN_START)},
         )
 
 

@@ -9,11 +9,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from roadwear.arrays import Floats
-from roadwear.emissions.model import Model
+from roadwear.emissions.model import Model, Part
 from roadwear.method.draws import DRAWS, Draws, Errors, Term
 from roadwear.method.ranges import Spread, content_spread, rate_spread
 from roadwear.method.traffic_errors import level_errors, scatter_errors
-from roadwear.names import HEAVY, JOINT_SOURCE, MASS, NUMBER, Name, widest
+from roadwear.names import ALL_VEHICLES, HEAVY, JOINT_SOURCE, MASS, NUMBER, Name, widest
 from roadwear.result.origin_sums import Origins, OriginSums
 from roadwear.result.record import Addition, Driver, Interval, Uncertainty
 from roadwear.text import figure, listing
@@ -89,11 +89,7 @@ def _terms(
     unranged: dict[str, float] = {}
     for index in np.flatnonzero(amounts).tolist():
         part, amount = model.parts[index], float(amounts[index])
-        # One draw moves the factors of all vehicles, which stem from the same measurements.
-        spreads = {f"{part.source} factor": rate_spread(model.factors, part, name.size)}
-        if name.species not in (MASS, NUMBER):
-            content = content_spread(model.factors, part, name.species)
-            spreads[f"{part.source} {name.species} content"] = content
+        spreads = _spreads(model, part, name)
         ranged = tuple((each, spread) for each, spread in spreads.items() if spread)
         for levels, share in _shares(model, index, by_origins):
             errors = ranged + activity + levels + scatter
@@ -103,9 +99,21 @@ def _terms(
     return [Term(*pair) for pair in terms.items()], unranged
 
 
+def _spreads(model: Model, part: Part, name: Name) -> dict[str, Spread | None]:
+    """One draw moves the factors of all vehicles, which stem from the same measurements."""
+    if part.vehicle == ALL_VEHICLES:
+        return {"your own emissions": None}
+    spreads = {f"{part.source} factor": rate_spread(model.factors, part, name.size)}
+    if name.species not in (MASS, NUMBER):
+        content = content_spread(model.factors, part, name.species)
+        spreads[f"{part.source} {name.species} content"] = content
+    return spreads
+
+
 def _shares(model: Model, part: int, by_origins: ByOrigins) -> list[tuple[Errors, float]]:
     """Split a part by the origins of its traffic, and give each share their errors."""
-    is_heavy = model.factors.vehicles[model.parts[part].vehicle] in HEAVY
+    vehicle = model.parts[part].vehicle
+    is_heavy = None if vehicle == ALL_VEHICLES else model.factors.vehicles[vehicle] in HEAVY
     whole = sum(sums.parts[part] for sums in by_origins.values())
     return [
         (level_errors(origins, sums, is_heavy), float(sums.parts[part] / whole))

@@ -16,6 +16,7 @@ from roadwear.emissions.corrections import speed_correction
 from roadwear.emissions.emit import emit
 from roadwear.emissions.model import Model
 from roadwear.emissions.traffic import Traffic
+from roadwear.names import ALL_VEHICLES, CLASSES
 
 _PROBE_KMH = np.arange(0.0, 250.0)
 
@@ -31,23 +32,36 @@ class Stream(NamedTuple):
     period: int
     studded: bool  # only the wear that studs add
 
+    @property
+    def is_own(self) -> bool:
+        """Whether it is an own emission, which follows the count of vehicles and nothing else."""
+        return self.vehicle == ALL_VEHICLES
+
 
 def streams_of(model: Model, classes: Collection[str], periods: int) -> tuple[Stream, ...]:
     """Return the streams of the vehicle classes that have traffic."""
     alike: dict[tuple[int, str, str, bytes], list[int]] = {}
-    for index, (source, vehicle) in enumerate(model.parts):
+    for index, (source, vehicle) in enumerate(model.computed_parts):
         vehicle_class = model.factors.vehicles[vehicle]
         curve = speed_correction(model.factors, source, vehicle, _PROBE_KMH).tobytes()
         if vehicle_class in classes:
             key = (model.carrier_of_part[index], source, vehicle_class, curve)
             alike.setdefault(key, []).append(index)
-    return tuple(
+    own = (
+        Stream(model.carrier_of_part[index], source, kind, vehicle, (index,), period, False)
+        for index, (source, vehicle) in enumerate(model.parts)
+        if vehicle == ALL_VEHICLES
+        for kind in classes
+        for period in range(periods)
+    )
+    computed = (
         Stream(carrier, source, kind, model.parts[parts[0]].vehicle, tuple(parts), period, studded)
         for (carrier, source, kind, _), parts in alike.items()
         for period in range(periods)
         for studded in (False, True)
         if not studded or any(_has_studs(model, part) for part in parts)
     )
+    return (*computed, *own)
 
 
 def _has_studs(model: Model, part: int) -> bool:
@@ -71,4 +85,22 @@ def stream_amounts(
             if stream.period == period:
                 whole, base = (each[list(stream.parts)].sum(axis=0) for each in (parts, studless))
                 row[:] = whole - base if stream.studded else base
+    if own := [index for index, stream in enumerate(streams) if stream.is_own]:
+        amounts[own] = _by_traffic(model, [streams[each] for each in own], traffic, km_per_vehicle)
     return amounts
+
+
+def _by_traffic(
+    model: Model, streams: Sequence[Stream], traffic: Traffic, km_per_vehicle: Floats
+) -> Floats:
+    """Share own emissions among classes and periods as the link's vehicles are.
+
+    A link without vehicles takes the course of cars, or of the first class that the network has.
+    """
+    classes = [stream.vehicle_class for stream in streams]
+    usual = "car" if "car" in classes else classes[0]
+    flow = np.where(traffic.aadt > 0, traffic.flow, np.isin(CLASSES, usual)[:, None])
+    shares, parts = flow / flow.sum(axis=(0, 1)), emit(model, traffic, km_per_vehicle)
+    return np.array(
+        [parts[x.parts[0]] * shares[x.period, CLASSES.index(x.vehicle_class)] for x in streams]
+    )

@@ -107,6 +107,8 @@ class Timeline:
 
     def speeds(self, group: int, stream: Stream) -> Hourly | None:
         """Return the measured speeds that take the place of the links' own, if any do."""
+        if stream.is_own:
+            return None
         road_class = self.road_classes[group]
         return narrowest(self.schedule.counts.speeds_kmh, road_class, stream.vehicle_class)
 
