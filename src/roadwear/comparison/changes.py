@@ -12,7 +12,16 @@ from roadwear.errors import InputError
 from roadwear.geometry.crs import crs_label, metres_per_unit
 from roadwear.gridding.cells import Cells
 from roadwear.gridding.grid import RegularGrid, Window, cell_keys, columns_and_rows
-from roadwear.names import CLASSES, SOURCES, Name, sums_of
+from roadwear.names import (
+    ALL_VEHICLES,
+    CLASSES,
+    EVERY_SOURCE,
+    EXHAUST,
+    OWN,
+    Name,
+    can_have,
+    sums_of,
+)
 from roadwear.result.data import ResultData
 from roadwear.text import listing
 
@@ -87,17 +96,17 @@ def shared_names(
 def total_changes(before: ResultData, after: ResultData, names: Sequence[Name]) -> list[Change]:
     """Return a row for each source and vehicle class that either result has."""
     sides = [{row[:4]: row.value for row in data.total_rows()} for data in (before, after)]
-    sources = [s for s in SOURCES if any(key[2] == s for side in sides for key in side)]
+    sources = [s for s in EVERY_SOURCE if any(key[2] == s for side in sides for key in side)]
     vehicles = [v for v in CLASSES if any(key[3] == v for side in sides for key in side)]
     rows = []
     for name in sums_of(names):
-        for source in sources:
+        for source in (source for source in sources if can_have(name, source)):
             # A class without traffic has no row, and emits nothing where the source is estimated.
             absent = [
                 0.0 if source in data.model.sources_of(name) else math.nan
                 for data in (before, after)
             ]
-            for vehicle in vehicles:
+            for vehicle in [ALL_VEHICLES] if source in (EXHAUST, OWN) else vehicles:
                 key = (name.species, name.size, source, vehicle)
                 old, new = (side.get(key, blank) for side, blank in zip(sides, absent, strict=True))
                 rows.append(Change(*key, *shift(old, new), name.unit))

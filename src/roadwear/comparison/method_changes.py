@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import PureWindowsPath
 from typing import Any
 
-from roadwear.names import Name
+from roadwear.names import Name, sums_of
 from roadwear.report.tables import file_name
 from roadwear.result.data import ResultData
 from roadwear.settings.network import NetworkSettings
@@ -19,6 +19,7 @@ _METHOD_SETTINGS = (
     "scenario",
     "studded_multiplier",
     "hdv_speed_cap_kmh",
+    "add",
     "defaults",
     "blanks",
     "where",
@@ -119,7 +120,10 @@ def method_remarks(
             f"The runs estimate different sources of {listing(uneven, 6)}, so part of the change "
             "in those sums is one of method. Compare them source by source."
         )
+    shared = {*before.names} & {*after.names}
     for side, data in (("first", before), ("second", after)):
+        if lone := [x for x in sums_of(each.name for each in data.model.own) if x not in shared]:
+            warnings.append(f"Not compared, as only the {side} run has it: {listing(lone)}.")
         if rejected := data.run.links.rejected:
             warnings.append(f"Rows that the {side} run left out as invalid: {rejected:,}.")
     return notes, warnings

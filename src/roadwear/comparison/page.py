@@ -72,6 +72,7 @@ def write_comparison_page(
         grid=grid_words(cells.grid),
         vehicles=_by_vehicle(totals, lead),
         corridors=corridors,
+        has_own=any(data.model.own for data in results),
         has_links=links is not None,
     )
 

@@ -1,6 +1,6 @@
 """Names as readers know them."""
 
-from roadwear.names import MASS, NUMBER, WORN, Name
+from roadwear.names import ALL_VEHICLES, EXHAUST, OWN, WORN, Name
 
 SOURCE_LABELS = {
     "": "All sources",
@@ -10,6 +10,8 @@ SOURCE_LABELS = {
     "resuspension": "Resuspension",
     "fuel": "Fuel",
     "oil": "Engine oil",
+    EXHAUST: "Exhaust",
+    OWN: "Your own figures",
 }
 CLASS_LABELS = {
     "two_wheeler": "Two-wheelers",
@@ -17,6 +19,7 @@ CLASS_LABELS = {
     "lcv": "Vans",
     "truck": "Trucks",
     "bus": "Buses",
+    ALL_VEHICLES: "Not divided by vehicle",
 }
 
 
@@ -27,5 +30,5 @@ def label_of(name: Name) -> str:
     'Cu in PM2.5 from brakes'
     """
     size = "worn mass" if name.size == WORN else name.size.replace("_", ".")
-    what = size if name.species in (MASS, NUMBER) else f"{name.species} in {size}"
+    what = name._replace(size=size).quantity
     return f"{what} from {SOURCE_LABELS[name.source].lower()}" if name.source else what

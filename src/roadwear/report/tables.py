@@ -27,9 +27,13 @@ class Line(NamedTuple):
     total: float
     by_source: dict[str, float]
 
-    def names(self) -> list[tuple[Name, float]]:
+    def values(self, sources: Iterable[str]) -> list[float | None]:
+        """Return the value of each source, or None where this row cannot have one."""
+        return [self.by_source.get(source) for source in sources]
+
+    def names(self, sources: Sequence[str]) -> list[tuple[Name, float | None]]:
         """Return the name and value of each source, where the key is a name."""
-        return [(self.key._replace(source=key), value) for key, value in self.by_source.items()]
+        return [(self.key._replace(source=each), self.by_source.get(each)) for each in sources]
 
 
 def by_size(totals: Sequence[Total]) -> list[Line]:
@@ -81,7 +85,8 @@ def summary_values(data: ResultData) -> dict[str, Any]:
         "title": network_title(run),
         "grid": grid_words(data.grid_definition),
         "factors": SETS.get(data.model.factors.name, file_name(data.model.factors.name)),
-        "sources": data.model.factors.sources,
+        "sources": data.model.sources,
+        "added": [each.name for each in data.model.own],
         "totals": totals,
         "sizes": by_size(totals),
         "intervals": {row.name: (row.low, row.high) for row in intervals},
