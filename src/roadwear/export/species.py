@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwear.arrays import Floats, ratio
+from roadwear.arrays import Bools, Floats, ratio
 from roadwear.errors import InputError
-from roadwear.names import MASS, SOURCES, Name
+from roadwear.names import EVERY_SOURCE, EXHAUST, MASS, Name
 from roadwear.result.data import ResultData
 from roadwear.text import listing
 
@@ -22,7 +22,9 @@ class Sizes(NamedTuple):
     coarse: Floats
 
 
-def sizes_of(result: ResultData, species: str = MASS, sources: Collection[str] = SOURCES) -> Sizes:
+def sizes_of(
+    result: ResultData, species: str = MASS, sources: Collection[str] = EVERY_SOURCE
+) -> Sizes:
     """Return the fine and the coarse weights of the mass, or of one species in it."""
     model = result.model
     chosen = np.isin(model.carrier_sources, list(sources))
@@ -36,22 +38,30 @@ def sizes_of(result: ResultData, species: str = MASS, sources: Collection[str] =
     return Sizes(fine, np.maximum(whole - fine, 0))
 
 
+def inside_exhaust(result: ResultData) -> Bools:
+    """Mark the carriers of species of exhaust, if other carriers hold its mass."""
+    is_exhaust = np.array(result.model.carrier_sources) == EXHAUST
+    is_mass = result.model.weights(Name(MASS, "TSP", EXHAUST)) > 0
+    return np.asarray(is_exhaust & ~is_mass & is_mass.any())
+
+
 def speciate(
-    mass: Floats, species: Mapping[str, Floats], rest: str
+    mass: Floats, species: Mapping[str, Floats], rest: str, inside: Bools | bool = False
 ) -> tuple[dict[str, Floats], bool]:
     """Divide a mass among variables, of which `rest` takes what the species leave.
 
     Species that exceed the mass, as scaling can make them, are cut in proportion. The second
-    value says whether that happened.
+    value says whether that happened. Carriers marked `inside` are a part of other carriers' mass,
+    so what their species take comes off the rest.
 
     >>> speciate(np.array([1.0, 1.0]), {"carbon": np.array([0.25, 2.0])}, "other")
     ({'carbon': array([0.25, 1.  ]), 'other': array([0.75, 0.  ])}, True)
     """
     named = sum(species.values(), np.zeros(len(mass)))
-    room = np.minimum(ratio(mass, named, otherwise=1.0), 1)
+    room = np.where(inside, 1, np.minimum(ratio(mass, named, otherwise=1.0), 1))
     fitted = {variable: weights * room for variable, weights in species.items()}
     was_cut = bool(((room < 1 - _ROUNDING) & (mass > 0)).any())
-    return fitted | {rest: np.maximum(mass - named, 0)}, was_cut
+    return fitted | {rest: np.where(inside, -named, np.maximum(mass - named, 0))}, was_cut
 
 
 def size_notes(result: ResultData) -> list[str]:
@@ -63,6 +73,23 @@ def size_notes(result: ResultData) -> list[str]:
         f"PM2_5 is not estimated for {listing(lacking)}, so all of its PM10 is written as coarse."
     )
     return [note] if lacking else []
+
+
+def unplaced_warnings(result: ResultData, variables: Mapping[str, Floats]) -> list[str]:
+    """Name the own emissions that are in none of a file's variables, given their weights."""
+    model = result.model
+    is_placed = np.any([weights > 0 for weights in variables.values()], axis=0)
+    carriers = model.carrier_of_part[len(model.computed_parts) :]
+    lost = [
+        each.name
+        for each, carrier in zip(model.own, carriers, strict=True)
+        if not is_placed[carrier] and each.name.species != MASS
+    ]
+    warning = (
+        f"This format holds particles by its own species, and has no place for {listing(lost)}. "
+        "The format `hourly` writes any name."
+    )
+    return [warning] * bool(lost)
 
 
 CUT_SPECIES = (

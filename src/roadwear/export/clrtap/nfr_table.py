@@ -108,9 +108,10 @@ def kg_in(rows: Sequence[Sequence[object]]) -> dict[str, float]:
 
 
 def left_out_note(model: Model) -> list[str]:
-    """Name the set's sources that belong in neither row, if it has any."""
+    """Name the sources and own emissions that belong in neither row, if there are any."""
     wear = {source for code in SOURCES_OF_CODE for source in _sources_in(model, code)}
     others = [source for source in model.factors.sources if source not in wear]
+    others += [str(each.name) for each in model.own]
     return [f"The NFR rows hold wear only, and leave out: {listing(others)}."] if others else []
 
 

@@ -20,9 +20,11 @@ from roadwear.export.species import (
     COARSE,
     CUT_SPECIES,
     FINE,
+    inside_exhaust,
     size_notes,
     sizes_of,
     speciate,
+    unplaced_warnings,
 )
 from roadwear.export.timing import open_timing
 from roadwear.files.outputs import new_folder
@@ -70,7 +72,7 @@ def write(result: ResultData, settings: CmaqSettings) -> Receipt:
     fine, coarse = sizes_of(result)
     species = {variable: sizes_of(result, name).fine for variable, name in SPECIES.items()}
     estimated = {variable: row for variable, row in species.items() if row.any()}
-    variables, was_cut = speciate(fine, estimated, "PMOTHR")
+    variables, was_cut = speciate(fine, estimated, "PMOTHR", inside_exhaust(result))
     variables["PMC"] = coarse
 
     days = list(_days(timing.timeline.hours))
@@ -92,6 +94,7 @@ def write(result: ResultData, settings: CmaqSettings) -> Receipt:
     written = {FINE: sum(kg.values()) - kg["PMC"], COARSE: kg["PMC"], "PM10": sum(kg.values())}
     weights = {FINE: fine, COARSE: coarse, "PM10": fine + coarse}
     receipt = hourly_receipt(Receipt(settings.output, {}), timing, weights, written)
+    receipt.warnings += unplaced_warnings(result, variables)
     receipt.notes += [
         *size_notes(result),
         "Each file also has a closing record, the next hour, which is not counted above.",

@@ -28,7 +28,14 @@ from roadwear.export.ctm.wrfchem.settings import DEFAULT_EMISS_OPT, WrfChemSetti
 from roadwear.export.gridded import Gridded, grid_by_hour, hourly_receipt
 from roadwear.export.receipt import Receipt
 from roadwear.export.size import announce_size
-from roadwear.export.species import COARSE, CUT_SPECIES, FINE, size_notes, sizes_of
+from roadwear.export.species import (
+    COARSE,
+    CUT_SPECIES,
+    FINE,
+    size_notes,
+    sizes_of,
+    unplaced_warnings,
+)
 from roadwear.export.timing import Timing, open_timing, span_of
 from roadwear.files.checks import check_file
 from roadwear.files.outputs import new_folder
@@ -56,7 +63,12 @@ def write(result: ResultData, settings: WrfChemSettings) -> Receipt:
     written = {size: sum(kg[name] for name in names) for size, names in placement.by_size.items()}
     written["PM10"] = written[FINE] + written[COARSE]
     receipt = hourly_receipt(Receipt(settings.output, {}), timing, weights, written, spans)
-    receipt.notes += [*size_notes(result), f"Wear is in {listing(placement.variables)}.", *notes]
+    receipt.notes += [
+        *size_notes(result),
+        f"The particles are in {listing(placement.variables)}.",
+        *notes,
+    ]
+    receipt.warnings += unplaced_warnings(result, placement.variables)
     if settings.add_to:
         receipt.idle |= dict.fromkeys(("io_style", "nocolons"), "with --add-to")
     elif settings.io_style == 1:

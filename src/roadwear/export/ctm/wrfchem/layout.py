@@ -12,6 +12,7 @@ from roadwear.export.requirements import domain_need, links_need, require_run
 from roadwear.export.species import (
     COARSE,
     FINE,
+    inside_exhaust,
     sizes_of,
     speciate,
 )
@@ -74,7 +75,8 @@ def place(result: ResultData, layout: Layout, present: Collection[str]) -> Place
     for index, (size, variables) in enumerate(((FINE, layout.fine), (COARSE, layout.coarse))):
         usable = {species: name for species, name in variables.items() if name in present}
         species = {name: sizes_of(result, each)[index] for each, name in usable.items() if each}
-        by_size[size], cut = speciate(sizes_of(result)[index], species, usable.get("", NO_VARIABLE))
+        mass, rest = sizes_of(result)[index], usable.get("", NO_VARIABLE)
+        by_size[size], cut = speciate(mass, species, rest, inside_exhaust(result))
         was_cut |= cut
     return Placement(by_size, was_cut)
 
