@@ -106,7 +106,7 @@ class Outcome:
 
 def compute_batch(job: Job, batch: Batch) -> Outcome:
     """Take a batch from rows to cells."""
-    links, findings, rejections = checked = check_batch(job.network, batch, job.model)
+    links, findings, rejections = checked = check_batch(job.network, batch, job.model, job.days)
     sums = Sums.zero(job.model)
     sums.read = len(batch.rows)
     sums.rejections = [each if job.skip_invalid else each.shortened() for each in rejections]

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from roadwear.arrays import Bools
 from roadwear.emissions.link_fields import FLOW_FIELDS, NUMERIC_FIELDS
+from roadwear.emissions.own import Own
 from roadwear.errors import InputError
 from roadwear.network.mappings import read_alternatives
 from roadwear.tables.arrow import bools_of
@@ -57,6 +58,19 @@ def mapped_column(label: str, found: Collection[str], field: str, spec: str, hou
         if column and field == "link_id":
             raise InputError("link_id can have no fallback, as it must be unique. Name one column.")
         whole = Column("+".join(names), unit, addends=parts) if len(parts) > 1 else parts[0]
+        column = whole._replace(fallback=column)
+    assert column is not None
+    return column
+
+
+def own_column(label: str, found: Collection[str], own: Own, spec: str) -> Column:
+    """Read the mapping of an own emission, whose unit is converted when the lengths are known."""
+    column = None
+    for names, unit in reversed(read_alternatives(label, found, str(own.name), spec)):
+        if unit != own.unit:
+            raise InputError(f"--add {own.name}={spec} needs the same unit after each column.")
+        parts = tuple(map(Column, names))
+        whole = Column("+".join(names), addends=parts) if len(parts) > 1 else parts[0]
         column = whole._replace(fallback=column)
     assert column is not None
     return column

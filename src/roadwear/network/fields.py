@@ -8,17 +8,18 @@ from roadwear.emissions.link_fields import CLASS_FIELDS as CLASS_FIELDS
 from roadwear.emissions.link_fields import FIELDS as FIELDS
 from roadwear.emissions.link_fields import FLOW_FIELDS as FLOW_FIELDS
 from roadwear.emissions.link_fields import LABEL_FIELDS as LABEL_FIELDS
-from roadwear.emissions.link_fields import LENIENT_FIELDS, SPEED_STAND_INS
+from roadwear.emissions.link_fields import LENIENT_FIELDS, SPEED_STAND_INS, quantity_of
 from roadwear.emissions.link_fields import LONGEST_LINK_KM as LONGEST_LINK_KM
 from roadwear.emissions.link_fields import NUMERIC_FIELDS as NUMERIC_FIELDS
 from roadwear.emissions.link_fields import ORIGIN_FIELDS as ORIGIN_FIELDS
 from roadwear.emissions.link_fields import TEXT_FIELDS as TEXT_FIELDS
+from roadwear.emissions.own_names import own_emissions
 from roadwear.errors import InputError, unknown
 from roadwear.gis.source import GEOMETRY_FIELDS
 from roadwear.names import plain
 from roadwear.network.columns import PER_HOUR as PER_HOUR
 from roadwear.network.columns import Column as Column
-from roadwear.network.columns import mapped_column, plain_number
+from roadwear.network.columns import mapped_column, own_column, plain_number
 from roadwear.network.mappings import column_named
 from roadwear.settings.network import NetworkSettings
 from roadwear.text import listing
@@ -83,11 +84,13 @@ def assign_fields(
         for name, spec in choices.columns.items()
         if plain(name) not in GEOMETRY_FIELDS
     }
+    own = zip(own_emissions(choices.add), choices.add.values(), strict=True)
+    added = {str(each.name): own_column(label, found, each, spec) for each, spec in own}
     defaults = {
-        _field(name, "--default"): _default(_field(name, "--default"), value)
+        _field(name, "--default", added): _default(_field(name, "--default", added), value)
         for name, value in choices.defaults.items()
     }
-    blanks = {_field(name, "--blank"): codes for name, codes in choices.blanks.items()}
+    blanks = {_field(name, "--blank", added): codes for name, codes in choices.blanks.items()}
     beaten = {*mapped, "length_km", *SPEED_STAND_INS}
     for sides in _RIVALS:
         for side, other in (sides, sides[::-1]):
@@ -113,7 +116,7 @@ def assign_fields(
             columns[field] = Column(name)
     if "speed_kmh" in columns:  # a limit beside a speed is no surprise
         ignored = [name for name in ignored if plain(name) not in SPEED_STAND_INS]
-    return FieldMap(columns, defaults, tuple(ignored), period, blanks=blanks)
+    return FieldMap(columns | added, defaults, tuple(ignored), period, blanks=blanks)
 
 
 def with_limit(found: Collection[str], field_map: FieldMap) -> FieldMap:
@@ -126,12 +129,19 @@ def with_limit(found: Collection[str], field_map: FieldMap) -> FieldMap:
     return field_map
 
 
-def _field(name: str, flag: str) -> str:
+def field_key(name: str) -> str:
+    """Spell a field or an own emission as they are compared, so that PM2.5 is PM2_5."""
+    return plain(name.replace(".", "_")).replace("pm25", "pm2_5")
+
+
+def _field(name: str, flag: str, added: Collection[str] = ()) -> str:
+    for own in (own for own in added if field_key(own) == field_key(name)):
+        return own
     if plain(name) not in FIELDS:
         if plain(name).rpartition("_")[0] in ("aadt", "speed_kmh", "hdv_share", "hdv_aadt"):
             error = unknown("field", name, FIELDS, where=flag)
             raise InputError(f"{error} If it is for a period, give the hours with --period.")
-        raise unknown("field", name, FIELDS, where=flag)
+        raise unknown("field", name, (*FIELDS, *added), where=flag)
     return plain(name)
 
 
@@ -140,7 +150,7 @@ def _default(field: str, value: Any) -> Any:
         raise InputError("link_id can have no default, as it must be unique. Leave it out.")
     if field in TEXT_FIELDS:
         return str(value)
-    lowest, highest, _ = NUMERIC_FIELDS[field]
+    lowest, highest, _ = quantity_of(field)
     number = plain_number(value)
     is_speed = field.endswith("speed_kmh") or field in SPEED_STAND_INS
     if not lowest <= number <= highest or (is_speed and number == 0):

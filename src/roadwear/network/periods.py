@@ -15,6 +15,7 @@ from roadwear.network.fields import (
     FLOW_FIELDS,
     FieldMap,
     assign_fields,
+    field_key,
     require_traffic,
     with_limit,
 )
@@ -54,17 +55,19 @@ def assign_periods(label: str, found: Collection[str], choices: NetworkSettings)
         f"{field}_{name}": (name, field) for name in choices.periods for field in PERIOD_FIELDS
     }
     valid |= {field: ("", field) for field in (*FIELDS, *GEOMETRY_FIELDS)}
+    valid |= {field_key(name): ("", name) for name in choices.add}
 
     def said_of(period: str) -> NetworkSettings:
         def own(said: Mapping[str, Any], flag: str) -> dict[str, Any]:
-            for key in (key for key in said if plain(key) not in valid):
+            for key in (key for key in said if field_key(key) not in valid):
                 raise unknown("field", key, valid, where=flag)
-            pairs = ((valid[plain(key)], value) for key, value in said.items())
+            pairs = ((valid[field_key(key)], value) for key, value in said.items())
             return {field: value for (name, field), value in pairs if name == period}
 
         columns, defaults = own(choices.columns, "--column"), own(choices.defaults, "--default")
         blanks = own(choices.blanks, "--blank")
-        return choices.changed(columns=columns, defaults=defaults, blanks=blanks)
+        add = {} if period else choices.add
+        return choices.changed(columns=columns, defaults=defaults, blanks=blanks, add=add)
 
     daily = said_of("")
     for field in {*map(plain, daily.columns), *map(plain, daily.defaults)} & {*FLOW_FIELDS}:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,15 +13,17 @@ from roadwear.arrays import Bools, Floats, Ints
 from roadwear.emissions.assumptions import traffic_faults, traffic_remarks
 from roadwear.emissions.link_fields import LENIENT_FIELDS, NUMERIC_LABELS
 from roadwear.emissions.model import Model
+from roadwear.emissions.own import Own
+from roadwear.emissions.own_names import own_emissions
 from roadwear.errors import InputError
 from roadwear.geometry.lengths import link_lengths_m
 from roadwear.gis.source import GEOMETRY, Source
-from roadwear.names import plain
-from roadwear.network.fields import LABEL_FIELDS, ORIGIN_FIELDS, FieldMap, map_fields
+from roadwear.network.fields import LABEL_FIELDS, ORIGIN_FIELDS, FieldMap, field_key, map_fields
 from roadwear.network.findings import Findings, Rejection
 from roadwear.network.geometry import read_geometry, remark_on_geometry, rough_lengths_m
 from roadwear.network.identifiers import always_rise, as_ids, id_type, repeated_rows
 from roadwear.network.links import Links
+from roadwear.network.own_rates import read_own_rates
 from roadwear.network.periods import map_periods
 from roadwear.network.remarks import remark_on_marks, remark_on_origins, repeat_checks
 from roadwear.network.sources import open_sources
@@ -88,6 +90,11 @@ class Network:
     def periods(self) -> dict[str, tuple[int, int]]:
         """The local hours at which each period starts and ends; empty if there are none."""
         return dict(self.choices.periods)
+
+    @cached_property
+    def own(self) -> tuple[Own, ...]:
+        """The user's own emissions."""
+        return own_emissions(self.choices.add)
 
     @cached_property
     def numbers(self) -> Ints | None:
@@ -179,17 +186,19 @@ def network_of(sources: list[Source], warnings: list[str], choices: NetworkSetti
 def _require_columns_for_blanks(field_maps: list[FieldMap], choices: NetworkSettings) -> None:
     maps = [each for whole in field_maps for each in whole.maps]
     keys = {key for each in maps for field in each.columns for key in (field, each.key(field))}
-    for key in (key for key in choices.blanks if plain(key) not in keys - {"link_id"}):
+    valid = {*map(field_key, keys)} - {"link_id"}
+    for key in (key for key in choices.blanks if field_key(key) not in valid):
         raise InputError(
             f"--blank has codes for {key}, which no column supplies as a value. "
             f"Name one of {listing(sorted(keys - {'link_id'}))}."
         )
 
 
-def check_batch(network: Network, batch: Batch, model: Model) -> Checked:
+def check_batch(network: Network, batch: Batch, model: Model, days: int = 365) -> Checked:
     """Check every field of a batch, and leave out the rows that fail."""
     row_numbers = batch.first_row + np.arange(len(batch.rows))
-    links, findings, ids = _read_links(network, batch.source, batch.rows, row_numbers, model)
+    read = partial(_read_links, network, batch.source, model, days)
+    links, findings, ids = read(batch.rows, row_numbers)
     if links is not None:
         return Checked(links, findings, [])
     label = network.sources[batch.source].label
@@ -198,7 +207,7 @@ def check_batch(network: Network, batch: Batch, model: Model) -> Checked:
     if len(good) == 0:
         return Checked(None, Findings(), rejections)
     rows = batch.rows.take(good)
-    links, findings, _ = _read_links(network, batch.source, rows, row_numbers[good], model)
+    links, findings, _ = read(rows, row_numbers[good])
     assert links is not None, "each fault depends on its own row alone"
     return Checked(links, findings, rejections)
 
@@ -206,9 +215,10 @@ def check_batch(network: Network, batch: Batch, model: Model) -> Checked:
 def _read_links(
     network: Network,
     source: int,
+    model: Model,
+    days: int,
     rows: pa.RecordBatch,
     row_numbers: Ints,
-    model: Model,
 ) -> tuple[Links | None, Findings, pa.Array]:
     """Return links only if no row is at fault; in any case the findings and the ids."""
     findings = Findings()
@@ -232,6 +242,9 @@ def _read_links(
         labels.get("road_class"),
         flow_factor(network, row_numbers, findings),
     )
+    if network.own:
+        rates = read_own_rates(reader, network.own, length_km, traffic.aadt, days)
+        traffic = replace(traffic, own=rates)
     for bad, field, reason, remedy in traffic_faults(model, traffic):
         reader.reject(bad, field, reason, remedy)
     for marked, kind, text in traffic_remarks(model, traffic):

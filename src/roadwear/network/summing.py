@@ -10,7 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from roadwear.arrays import Bools, Floats, Ints, ratio, sum_by
-from roadwear.emissions.link_fields import FLOW_FIELDS, LENIENT_FIELDS, NUMERIC_FIELDS
+from roadwear.emissions.link_fields import FLOW_FIELDS, LENIENT_FIELDS, link_field
+from roadwear.emissions.own_names import own_emissions
 from roadwear.gis.source import Source
 from roadwear.network.columns import Column
 from roadwear.network.fields import FieldMap, assign_fields, with_limit
@@ -26,8 +27,8 @@ from roadwear.tables.reading import Table
 from roadwear.text import counted
 
 HOW_SUMMED = (
-    "The table's rows that share an id are one: their flows are added, their shares and speeds are "
-    "means over the vehicles, and their text is the first row's."
+    "The table's rows that share an id are one: their flows and emissions are added, their shares, "
+    "speeds and rates per vehicle are means over the vehicles, and the rest is the first row's."
 )
 _YEAR = r"\b(?P<year>(?:19|20)\d\d)\b"
 
@@ -42,17 +43,21 @@ def summed(
     warnings += _doubts_of_years(table, ids)
     merged = rows_of_table(table, is_first)
     cells = dict(merged.cells)
+    own = own_emissions(choices.add)
+    amounts = {*FLOW_FIELDS, *(str(each.name) for each in own if not each.is_per_vehicle)}
     for field_map in _field_map(table, network, choices).maps:
         read = [
             (field, part, *_read(table, field_map, field, part, choices, warnings))
             for field, column in field_map.columns.items()
             for part in column.parts
-            if part.name in table.cells and field in NUMERIC_FIELDS.keys() - {*LENIENT_FIELDS}
+            if part.name in table.cells
+            and link_field(field).quantity
+            and field not in LENIENT_FIELDS
         ]
         totals = [values for field, _, values, _ in read if field in {*FLOW_FIELDS} - {"hdv_aadt"}]
         weights = _weights(totals, group)
         for field, part, values, is_bad in read:
-            values = _sum(values, group) if field in FLOW_FIELDS else _mean(values, weights, group)
+            values = _sum(values, group) if field in amounts else _mean(values, weights, group)
             text = _as_text(values / part.multiplier)
             cells[part.name] = _with_bad_cells(text, table.cells[part.name], is_bad, group)
     return replace(merged, cells=cells), ids.filter(is_first)

@@ -17,7 +17,8 @@ from roadwear.tables.reading import Table
 
 def link_request(what: str, layer: str | None, choices: NetworkSettings) -> Request:
     """Ask for links. A table's header is found by the fields and the mapped columns."""
-    mapped = [name for spec in choices.columns.values() for name in possible_names(spec)]
+    specs = [*choices.columns.values(), *choices.add.values()]
+    mapped = [name for spec in specs for name in possible_names(spec)]
     # Other tables may have columns with these names, even twice.
     fields = [field for field in FIELDS if field not in (*LENIENT_FIELDS, *SPEED_STAND_INS)]
     known = [*fields, *GEOMETRY_HEADERS, *mapped]

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from roadwear.arrays import Bools
-from roadwear.emissions.link_fields import LENIENT_FIELDS
+from roadwear.emissions.link_fields import LENIENT_FIELDS, link_field, quantity_of
 from roadwear.errors import InputError
 from roadwear.gis.source import Source, undecided
-from roadwear.network.fields import FLOW_FIELDS, NUMERIC_FIELDS, Column, FieldMap
+from roadwear.network.fields import FLOW_FIELDS, Column, FieldMap
 from roadwear.settings.network import NetworkSettings
 from roadwear.tables.notation import Evidence, decimal_mark, evidence_in
 from roadwear.tables.numbers import has_unit, is_numeric, matches, tidy, to_numbers
@@ -40,7 +40,7 @@ def settled_column(
     def settled(part: Column) -> Column:
         return settled_column(source, field, part, choices, warnings)
 
-    if field not in NUMERIC_FIELDS or field in LENIENT_FIELDS:
+    if not link_field(field).quantity or field in LENIENT_FIELDS:
         return column
     if column.fallback:
         column = column._replace(fallback=settled(column.fallback))
@@ -117,7 +117,7 @@ def settled_mark(source: Source, name: str, stated: str | None, warnings: list[s
 
 def _with_units(source: Source, field: str, column: Column) -> Column:
     """Note a unit that cells carry and that changes their value."""
-    quantity = NUMERIC_FIELDS[field]
+    quantity = quantity_of(field)
     # A multiplier would pass over the cells that state a unit, even the field's own.
     is_multiplied = column.unit and column.unit not in quantity.units
     sought = [unit for unit, worth in quantity.cell_units.items() if worth != 1 or is_multiplied]

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from roadwear.arrays import Bools, Floats
-from roadwear.emissions.link_fields import LINK_FIELDS, NUMERIC_FIELDS
+from roadwear.emissions.link_fields import link_field, quantity_of
 from roadwear.network.columns import WEEKDAY, Column, coded
 from roadwear.network.fields import FieldMap
 from roadwear.network.findings import Fault, Findings
@@ -63,7 +63,7 @@ class FieldReader:
 
     def _one(self, field: str, column: Column) -> Floats:
         """Return the values of a column or a sum, without those of its fallback."""
-        if LINK_FIELDS[field].is_lenient:
+        if link_field(field).is_lenient:
             values = self._lenient(field, column)
         else:
             values = (
@@ -72,7 +72,7 @@ class FieldReader:
         if column.unit == "percent" and 0 < np.fmax.reduce(values, initial=0) < 0.01:
             text = f"{column.name} is mapped as percent, but looks like fractions: all are under 1"
             self.findings.remark(values > 0, "warning", text)
-        return np.where(values == 0, np.nan, values) if LINK_FIELDS[field].zero_is_blank else values
+        return np.where(values == 0, np.nan, values) if link_field(field).zero_is_blank else values
 
     def cells(self, field: str, column: Column) -> pa.Array:
         """Return a column's cells, with nulls for the field's codes for no data."""
@@ -85,8 +85,8 @@ class FieldReader:
         return cells.take(pa.array(np.arange(len(cells)), mask=is_code))
 
     def _lenient(self, field: str, column: Column) -> Floats:
-        lowest, highest, _ = NUMERIC_FIELDS[field]
-        cells, words = self.cells(field, column), LINK_FIELDS[field].words
+        lowest, highest, _ = quantity_of(field)
+        cells, words = self.cells(field, column), link_field(field).words
         values, unreadable = to_numbers(cells, column.decimal, None, column.multiplier)
         if words and not is_numeric(cells.type):
             word = pc.index_in(tidy(cells), text_array(list(words)))
@@ -97,7 +97,7 @@ class FieldReader:
         return np.where(odd, np.nan, values)
 
     def _checked(self, field: str, column: Column) -> Floats:
-        lowest, highest, units = quantity = NUMERIC_FIELDS[field]
+        lowest, highest, units = quantity = quantity_of(field)
         cells, cell_units = self.cells(field, column), quantity.cell_units
         values, unreadable = to_numbers(cells, column.decimal, cell_units, column.multiplier)
         if column.cell_unit and not column.unit:
@@ -136,7 +136,7 @@ class FieldReader:
             blank = np.isnan(part) & ~is_gap
             if column.fallback is None:
                 self.reject(blank, field, "is blank beside other parts", remedy, addend)
-        values, highest = parts.sum(axis=0), NUMERIC_FIELDS[field].highest
+        values, highest = parts.sum(axis=0), quantity_of(field).highest
         too_high = values > highest * (1 + 1e-12)
         limit = "100 %" if field == "hdv_share" else f"{highest:,}"
         self.reject(too_high, field, f"is above {limit}", "Check that no part includes another.")
@@ -144,7 +144,7 @@ class FieldReader:
 
     def _only_with_unit(self, field: str, column: Column, values: Floats) -> Floats:
         """Reject a bare `60` among cells like `60 mph`: it could be in either unit."""
-        units, cell_units = NUMERIC_FIELDS[field].units, NUMERIC_FIELDS[field].cell_units
+        units, cell_units = quantity_of(field).units, quantity_of(field).cell_units
         bare = ~has_unit(tidy(self.batch[column.name]), cell_units) & (values > 0)
         first, *others = units
         mapping = shlex.quote(f"{self.field_map.key(field)}={column.name}:{first}")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from roadwear.emissions.assumptions import assumptions
 from roadwear.emissions.link_fields import ORIGIN_FIELDS
+from roadwear.emissions.own_names import own_notes, own_warnings
 from roadwear.engine.batch import Sums
 from roadwear.engine.ledger import balance, output_grid
 from roadwear.engine.sweep import Sweep
@@ -151,6 +152,7 @@ def _assumptions(sweep: Sweep, settings: RunSettings, classes: list[str]) -> lis
     network = sweep.job.network
     fields = network.fields | (sweep.job.scenario.fields if sweep.job.scenario else frozenset())
     notes = assumptions(sweep.job.model, fields, classes) + _of_kind(sweep.sums, "default")
+    notes += own_notes(network.own)
     if settings.year is None:
         notes.append("The year has 365 days, as none is named.")
     return notes + network.notes()
@@ -160,7 +162,13 @@ def _warnings(sweep: Sweep, settings: RunSettings, ledger: dict[str, Balance]) -
     sums, network = sweep.sums, sweep.job.network
     doubts = [doubt.text for doubt in judge(network, sums.evidence)]
     doubts += _open_checks(sums, network.choices.checks)
-    notes = network.warnings + doubts + _of_kind(sums, "warning")
+    notes = network.warnings + doubts + _of_kind(sums, "warning") + own_warnings(network.own)
+    fixed = [each.name for each in network.own if not each.is_per_vehicle]
+    if fixed and (settings.flow_factor or network.halved is not None):
+        notes.append(
+            f"The flows are multiplied or shared, but not {listing(fixed)}. It must already be "
+            "each link's own mean over the whole year, and not that of a model's hour."
+        )
     if sums.used < sums.read:
         notes.append(
             f"Left out as invalid: {counted(sums.read - sums.used, 'row')} of {sums.read:,}. "

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from roadwear.emissions.assumptions import check_fields
 from roadwear.emissions.emit import days_in
-from roadwear.emissions.pollutants import select_names
+from roadwear.emissions.model import with_own
+from roadwear.emissions.own_names import own_emissions
+from roadwear.emissions.pollutants import names_of_run
 from roadwear.engine.batch import Job
 from roadwear.errors import InputError
 from roadwear.files.paths import files_among
@@ -34,7 +36,8 @@ class Plan(NamedTuple):
 def make_plan(settings: RunSettings, frame: Any, config: Path | None) -> Plan:
     """Read and check every input but the network's rows. `frame` stands in for its files."""
     model, method_files = resolve_model(settings)
-    names, link_names = select_names(model, settings.pollutants)
+    model = with_own(model, own_emissions(settings.add))
+    names, link_names = names_of_run(model, settings.pollutants)
     grid = resolve_grid(settings.grid, settings.extent)
     check_values(grid, len(names))
     network = open_network(settings.network if frame is None else frame, settings.choices())

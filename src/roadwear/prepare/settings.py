@@ -43,4 +43,6 @@ def prepare_settings(config: StrPath | None, options: Mapping[str, object]) -> P
     settings = settings_from(PrepareSettings, options, config, "prepare")
     if settings.periods or settings.hdv_speed_cap_kmh:
         raise InputError("periods and hdv_speed_cap_kmh are for run. Leave them out of prepare.")
+    if settings.add:
+        raise InputError("--add is for run. Here, carry its columns along with --keep.")
     return settings

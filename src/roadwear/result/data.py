@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from roadwear.emissions.link_fields import NUMERIC_LABELS, TEXT_CONDITIONS
 from roadwear.emissions.model import Model
-from roadwear.emissions.pollutants import select_names
+from roadwear.emissions.pollutants import names_of_run, select_names
 from roadwear.emissions.totals import Total, totals_table
 from roadwear.emissions.traffic import WHOLE_DAY, Traffic
 from roadwear.errors import InputError
@@ -21,7 +21,7 @@ from roadwear.gridding.cells import Cells
 from roadwear.gridding.cf import Field, file_attributes
 from roadwear.gridding.grid import RegularGrid
 from roadwear.gridding.griddesc import is_misplaced
-from roadwear.names import GROUPS, NUMBER, SPECIES, Name, parse_name
+from roadwear.names import GROUPS, NUMBER, SPECIES, Name
 from roadwear.network.fields import LABEL_FIELDS
 from roadwear.network.findings import Rejection
 from roadwear.network.links import Links
@@ -92,12 +92,12 @@ class ResultData:
     @cached_property
     def names(self) -> tuple[Name, ...]:
         """The names that are on the grid."""
-        return tuple(map(parse_name, self.run.balance))
+        return tuple(map(self.model.name_of, self.run.balance))
 
     @cached_property
     def link_names(self) -> tuple[Name, ...]:
         """The names that are columns of the links."""
-        return select_names(self.model, self.run.settings.pollutants).link_names
+        return names_of_run(self.model, self.run.settings.pollutants).link_names
 
     @cached_property
     def grid_definition(self) -> RegularGrid:
@@ -198,7 +198,7 @@ class ResultData:
         fields = {}
         for name in self.names if names is None else names:
             sources = self.model.sources_of(name)
-            what = f"{name.quantity} from {listing(sources)}"
+            what = f"{name.quantity} from {listing(sources)}" if name.size else f"{name} as given"
             attributes = {
                 "long_name": f"{what}, {name.unit} a year per cell",
                 "units": "year-1" if name.species == NUMBER else "kg year-1",
@@ -210,10 +210,13 @@ class ResultData:
 
     def attributes(self) -> dict[str, Any]:
         """Return the global attributes of the result's NetCDF files."""
-        return file_attributes("Emissions from tyre, brake and road-surface wear") | {
+        added = listing(each.name for each in self.model.own)
+        title = "Emissions from tyre, brake and road-surface wear" + f", with {added}" * bool(added)
+        codes = "Wear is NFR" if added else "NFR"
+        return file_attributes(title) | {
             "factor_set": self.model.factors.name,
             "grid": self.grid_definition.name,
-            "comment": f"A year is {self.run.days} days. NFR 1A3bvi and 1A3bvii.",
+            "comment": f"A year is {self.run.days} days. {codes} 1A3bvi and 1A3bvii.",
         }
 
 

@@ -25,7 +25,6 @@ from roadwear.gis.writing import read_vectors
 from roadwear.gridding.cells import Cells
 from roadwear.gridding.grid import RegularGrid, cell_keys, columns_and_rows
 from roadwear.gridding.netcdf import write_netcdf
-from roadwear.names import parse_name
 from roadwear.network.findings import Rejection
 from roadwear.result.checked_links import CheckedLinks
 from roadwear.result.commands import run_command
@@ -170,7 +169,7 @@ def _read_links(folder: Path, run: Run, _: bool) -> Iterator[pa.RecordBatch]:
 
 def _require_ledger(run: Run, model: Model, carriers: Floats, column: str) -> None:
     for name, entry in run.balance.items():
-        found = model.weights(parse_name(name)) @ carriers
+        found = model.weights(model.name_of(name)) @ carriers
         if not math.isclose(found, getattr(entry, column), rel_tol=1e-9):
             raise ValueError(f"it does not give the {name} that run.json has")
 

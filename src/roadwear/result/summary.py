@@ -1,7 +1,7 @@
 """A result in a few lines of text."""
 
 from roadwear.geometry.crs import crs_label
-from roadwear.names import Name, sums_of
+from roadwear.names import Name, can_have, sums_of
 from roadwear.result.data import ResultData
 from roadwear.text import counted, figure, listing, sections, totals_lines
 
@@ -29,12 +29,12 @@ def summary_text(data: ResultData) -> str:
 
 def _totals(data: ResultData) -> list[str]:
     balance = data.run.balance
-    sources = [s for s in data.model.factors.sources if any(n.source == s for n in data.names)]
+    sources = [s for s in data.model.sources if any(n.source == s for n in data.names)]
 
     def cell(name: Name) -> str:
         if str(name) in balance:
             return figure(balance[str(name)].links)
-        return "" if data.model.sources_of(name) else "NE"
+        return "" if data.model.sources_of(name) or not can_have(name, name.source) else "NE"
 
     sums = sums_of(data.names)
     rows = [["kg a year", "total", *sources, "outside the grid"]]

@@ -11,8 +11,10 @@ import pyarrow.compute as pc
 
 from roadwear.arrays import Bools, Floats, Ints
 from roadwear.emissions.model import Model
+from roadwear.emissions.own_names import scenario_warnings
 from roadwear.emissions.traffic import Traffic
 from roadwear.geometry.zones import Stretches, Zones, cut_at_borders, stretch_wkb
+from roadwear.names import CLASSES
 from roadwear.network.findings import Findings, Remark
 from roadwear.network.links import Links
 from roadwear.scenario.measures import Action, BatteryShare, FlowChange, Reduction
@@ -110,7 +112,14 @@ class Scenario:
         moves = any(isinstance(measure.action, FlowChange) for measure in self.measures)
         detail = ": vehicles that leave a link appear nowhere else, and speeds stay as they are"
         notes.append(f"No traffic is rerouted{detail if moves else ''}.")
+        changes_mix = any(_changes_mix(measure.action) for measure in self.measures)
+        warnings += scenario_warnings(self.model.own, changes_mix)
         return {"name": self.name, "measures": entries, "links_cut": cut}, notes, warnings
+
+
+def _changes_mix(action: Action) -> bool:
+    is_partial = isinstance(action, FlowChange) and len(action.classes) < len(CLASSES)
+    return is_partial or isinstance(action, BatteryShare)
 
 
 def comparable(field: str, values: pa.Array) -> pa.Array:

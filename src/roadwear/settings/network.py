@@ -30,6 +30,12 @@ class NetworkSettings(Section):
     periods: Annotated[dict[str, tuple[int, int]], BeforeValidator(parse_periods)] = option(
         {}, "Hours with their own flows and speeds.", "NAME=START-END"
     )
+    add: dict[str, str] = option(
+        {},
+        "Your own emission on each link, such as PM10_exhaust or NOx. UNIT is g/km/s, g/km/h, "
+        "kg/km/year, kg/year or g/vehicle-km.",
+        "NAME=COLUMN:UNIT",
+    )
     where: Texts = option(
         (), "Keep these rows. Also !=, <, <=, > and >=. Several must all hold.", "COLUMN=A,B"
     )
