@@ -22,6 +22,7 @@ from roadwear.network.fields import LABEL_FIELDS, ORIGIN_FIELDS, FieldMap, field
 from roadwear.network.findings import Findings, Rejection
 from roadwear.network.geometry import read_geometry, remark_on_geometry, rough_lengths_m
 from roadwear.network.identifiers import always_rise, as_ids, id_type, repeated_rows
+from roadwear.network.keeping import Kept, kept_cells, kept_columns, kept_notes
 from roadwear.network.links import Links
 from roadwear.network.own_rates import read_own_rates
 from roadwear.network.periods import map_periods
@@ -65,6 +66,7 @@ class Network:
     repeated: Ints  # rows whose link_id an earlier row has
     warnings: list[str]
     halved: Ints | None = None  # in order, the rows that bear half of the flow that they state
+    kept: tuple[Kept, ...] = ()
 
     @property
     def label(self) -> str:
@@ -113,12 +115,13 @@ class Network:
         )
         text = f"Columns with a field's name that are not used: {listing(ignored)}."
         notes = dict.fromkeys(note for source in self.sources for note in source.notes)
-        return [*notes, text] if ignored else [*notes]
+        return [*notes, *[text] * bool(ignored), *kept_notes(self.kept)]
 
     def columns_of(self, source: int) -> list[str]:
         """Return the columns to read from one source."""
         marks = [mark.column for mark in self.sources[source].marks if mark.column]
-        return [*self.field_maps[source].names, *marks, GEOMETRY]
+        kept = [each.given[source] for each in self.kept]
+        return list(dict.fromkeys([*self.field_maps[source].names, *kept, *marks, GEOMETRY]))
 
     def rows_in_file(self, batch: Batch) -> Ints:
         """Return where a batch's rows stand in their file, among any that are left out."""
@@ -171,6 +174,7 @@ def network_of(sources: list[Source], warnings: list[str], choices: NetworkSetti
             )
     _require_columns_for_blanks(field_maps, choices)
     opened = Network(sources, field_maps, choices, pa.int64(), np.zeros(0, np.int64), warnings)
+    opened = replace(opened, kept=kept_columns(choices.keep, sources, field_maps[0], opened.own))
     if "link_id" not in opened.fields:
         return opened
     named = [(s, m.columns["link_id"].name) for s, m in zip(sources, field_maps, strict=True)]
@@ -231,6 +235,7 @@ def _read_links(
         remark_on_origins(field, labels[field], findings)
     for field in (field for field in NUMERIC_LABELS if field in network.fields):
         labels[field] = to_arrow(reader.filled(field, reader.given(field)))
+    labels |= kept_cells(network.kept, source, rows)
     track, wkb = read_geometry(rows[GEOMETRY], network.crs, findings)
     drawn_m = rough_lengths_m(track) if findings.faults else link_lengths_m(track)
     length_km = _stated_or_drawn(reader, drawn_m / 1000)

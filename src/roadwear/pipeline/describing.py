@@ -103,6 +103,7 @@ def make_record(
         files=[*(name for name, wanted in optional_files.items() if wanted), *ALWAYS_WRITTEN],
         links=LinkCounts(sums.read, sums.used, sums.read - sums.used),
         links_file=LinksFile(sums.rows, list(sums.columns), f"{sums.fingerprint:016x}"),
+        kept_columns=[each.name for each in job.network.kept],
         length_km=sums.length_km,
         days=job.days,
         vehicle_km=sum(by_class.values()),

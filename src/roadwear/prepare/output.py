@@ -1,6 +1,6 @@
 """The prepared network as a table that `run` takes as it is, and its files."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -68,7 +68,8 @@ def write_outputs(
         if output.suffix.lower() == ".parquet":
             write_geoparquet(draft, batches, crs)
         else:
-            kind = "MultiLineString" if any(map(has_multi_lines, _lines(roads))) else "LineString"
+            has_multi = any(has_multi_lines(rows[GEOMETRY]) for rows in _lines(roads))
+            kind = "MultiLineString" if has_multi else "LineString"
             write_geopackage(draft, "roads", batches, crs, kind)
     return written
 
@@ -87,16 +88,18 @@ def _columns(links: pd.DataFrame) -> pd.DataFrame:
 
 def _batches(roads: Roads, tell: Tell) -> Iterator[pa.RecordBatch]:
     columns, start = _columns(roads.links), 0
-    for wkb in _lines(roads):
-        rows = columns.iloc[start : (start := start + len(wkb))]
-        yield from pa.table(dict(_cells(rows), geometry=wkb)).to_batches(BATCH_LINKS)
+    kept = [name for name in roads.lines.types if name != GEOMETRY]
+    for lines in _lines(roads, kept):
+        rows = columns.iloc[start : (start := start + len(lines))]
+        cells = dict(_cells(rows)) | {name: lines[name] for name in kept}
+        yield from pa.table(cells | {"geometry": lines[GEOMETRY]}).to_batches(BATCH_LINKS)
         tell(start / len(columns))
 
 
-def _lines(roads: Roads) -> Iterator[pa.Array]:
+def _lines(roads: Roads, kept: Sequence[str] = ()) -> Iterator[pa.RecordBatch]:
     start = 0
-    for rows in roads.lines.read([GEOMETRY]):
-        yield rows[GEOMETRY].filter(roads.has_link[start : (start := start + len(rows))])
+    for rows in roads.lines.read([*kept, GEOMETRY]):
+        yield rows.filter(roads.has_link[start : (start := start + len(rows))])
 
 
 def _cells(rows: pd.DataFrame) -> Iterator[tuple[str, pa.Array]]:

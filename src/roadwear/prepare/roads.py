@@ -52,7 +52,7 @@ class Roads:
     """
 
     links: pd.DataFrame
-    lines: Shelf  # their geometry
+    lines: Shelf  # their geometry, and the columns of `--keep`
     has_link: Bools  # for each of those lines; false once its link is taken out
     left_out: pd.DataFrame  # with `is_invalid` for faults
     others: Shelf  # the ways that are left out, and that a count point could stand on
@@ -143,7 +143,7 @@ def _shelve(reader: RowReader, tell: Tell) -> _Shelved:
         remarks += found.remarks
         is_listed = ~is_link | rows["waits"].to_numpy(False)
         kept.add(rows.drop_columns([GEOMETRY, *_NOT_OF_LINKS]).filter(is_link))
-        lines.add(rows.select([GEOMETRY]).filter(is_link))
+        lines.add(found.unchanged.filter(is_link))
         dropped.add(rows.select([*LEFT_OUT_COLUMNS, "is_invalid", "waits"]).filter(is_listed))
         is_other = is_drawn & ~is_link & reader.has_counts
         others.add(rows.select([*MATCHED_BY, "reason", GEOMETRY]).filter(is_other))

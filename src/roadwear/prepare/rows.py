@@ -16,6 +16,7 @@ from roadwear.names import plain
 from roadwear.network.fields import FIELDS, LABEL_FIELDS, NUMERIC_FIELDS, TEXT_FIELDS
 from roadwear.network.findings import Findings, Rejection, Remark
 from roadwear.network.geometry import Reach, reach_of, read_geometry, rough_lengths_m
+from roadwear.network.keeping import kept_cells
 from roadwear.network.reading import Batch, Network, flow_factor, read_ids
 from roadwear.network.remarks import remark_on_marks
 from roadwear.network.speeds import measured_speeds
@@ -33,6 +34,7 @@ class ReadRows(NamedTuple):
     """All rows of a batch, each with the `reason` why it is left out, if it is."""
 
     rows: pa.RecordBatch
+    unchanged: pa.RecordBatch  # the columns of `--keep` and the geometry
     is_link: Bools  # also true of a bus-only way that `waits` for a count
     is_drawn: Bools  # it has a sound line, which a count point could stand on
     reach: Reach
@@ -89,9 +91,12 @@ class RowReader:
         cells = {name: _as_arrow(values) for name, values in links.items()}
         cells |= {"link_id": ids, GEOMETRY: wkb, "row": network.rows_in_file(batch)}
         cells["file"] = pa.repeat(file, len(rows))
+        unchanged = pa.record_batch(kept_cells(network.kept, batch.source, rows) | {GEOMETRY: wkb})
         faults = findings.rejections(source.label, rows, network.rows_in_file(batch), ids)
         remarks = remarked_rows(findings, is_link)
-        return ReadRows(pa.record_batch(cells), is_link, is_drawn, reach, faults, remarks)
+        return ReadRows(
+            pa.record_batch(cells), unchanged, is_link, is_drawn, reach, faults, remarks
+        )
 
     def _with_tags(
         self, links: pd.DataFrame, rows: pa.RecordBatch, columns: dict[str, str]

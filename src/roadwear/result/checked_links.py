@@ -139,7 +139,9 @@ def _own_columns(data: ResultData, rows: pa.RecordBatch) -> pa.RecordBatch:
     columns = {}
     for name, column in zip(rows.schema.names, rows.columns, strict=True):
         # No emission depends on the labels or the width, so they are the user's to set.
-        if name in LABEL_FIELDS:
+        if name in data.run.kept_columns:
+            columns[name] = column
+        elif name in LABEL_FIELDS:
             columns[name] = to_text(column)
         elif name in NUMERIC_LABELS and (name in needed or name not in LENIENT_FIELDS):
             columns[name] = to_arrow(to_numbers(column).values)

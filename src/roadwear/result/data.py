@@ -174,7 +174,8 @@ class ResultData:
     def link_batches(self) -> Iterator[Links]:
         """Yield the links as the run emitted them, ready to be emitted or gridded again."""
         for rows in self.link_tables():
-            labels = {name: rows[name] for name in _LABELS if name in rows.schema.names}
+            names = (*_LABELS, *self.run.kept_columns)
+            labels = {name: rows[name] for name in names if name in rows.schema.names}
             lines, wkb = decode(rows["geometry"])
             track, length_km = (
                 locate(lines, self.run.network_crs),
@@ -190,6 +191,7 @@ class ResultData:
             else np.array(column.to_pylist(), object)
             for name, column in zip(rows.schema.names, rows.columns, strict=True)
             if pa.types.is_floating(column.type) or name in TEXT_CONDITIONS
+            if name not in self.run.kept_columns
         }
         return Traffic.from_columns(columns, tuple(self.run.periods) or WHOLE_DAY)
 

@@ -159,6 +159,7 @@ class Run:
     files: list[str]
     links: LinkCounts
     links_file: LinksFile | None = None  # release 0.1.0 had none
+    kept_columns: Sequence[str] = ()  # those of `--keep`, as the links file names them
     length_km: float
     days: int
     vehicle_km: float

@@ -36,6 +36,7 @@ class NetworkSettings(Section):
         "kg/km/year, kg/year or g/vehicle-km.",
         "NAME=COLUMN:UNIT",
     )
+    keep: Words = option((), "Columns of your own, to carry along with the links.", "COLUMNS")
     where: Texts = option(
         (), "Keep these rows. Also !=, <, <=, > and >=. Several must all hold.", "COLUMN=A,B"
     )
