@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from roadwear.arrays import Bools, Floats
+from roadwear.arrays import Floats
 from roadwear.emissions.totals import known_sum
 from roadwear.errors import InputError
-from roadwear.files.paths import InMemory, Input, StrPath, require_file
+from roadwear.files.paths import InMemory, StrPath, require_file
 from roadwear.names import (
     ANY_TIER_SOURCES,
     JOINT_SOURCE,
@@ -25,6 +25,7 @@ from roadwear.names import (
     WORN,
     Name,
 )
+from roadwear.tables.countries import chosen_country, countries_in
 from roadwear.tables.encoding import read_text
 from roadwear.tables.frames import wrong_kind
 from roadwear.tables.numbers import to_numbers
@@ -46,6 +47,7 @@ _ANNEX_NAMES = {
     "indeno123cdpyrene": ("IcdP", "TSP"),
 }
 _INVENTORY_COLUMNS = ("species", "size", "source", "value", "unit")
+_LABEL_COLUMNS = ("vehicle", "year", "country")
 _CODE_COLUMNS = ("NFR Code", "NFR")
 _ACTIVITY_COLUMNS = ("Other activity (specified)", "Other Activity Units")
 _MILLION_KM = re.compile(r"(mileage)?(106|million|mio)(vehicle|veh|v)?km")  # as in "10^6 km"
@@ -64,10 +66,13 @@ class Reported:
     by_source: dict[Name, float]  # where the file has sources; NaN for rows without any figure
     vehicle_km: dict[str, float]  # by code, where the file states it
     notes: list[str]
+    country: str | None = None  # where the file has such a column
 
 
-def read_reported(path: StrPath | InMemory, year: int | None) -> Reported:
-    """Read the totals of one year. The year may be left out where the file has only one."""
+def read_reported(
+    path: StrPath | InMemory, year: int | None, country: str | None = None
+) -> Reported:
+    """Read the totals of one country and year. Either may be left out where the file has one."""
     path = _totals_in(path) if isinstance(path, InMemory) else require_file(path, _WHAT)
     sheet = stated = None
     if isinstance(path, Path) and (sheets := _sheets_by_year(path)):
@@ -80,24 +85,31 @@ def read_reported(path: StrPath | InMemory, year: int | None) -> Reported:
             f"{path} is neither the output of `roadwear inventory` (it has no column species) nor "
             "a sheet of Annex I (it has no column NFR Code). Give one of those."
         )
+    if (countries := countries_in(table)) is None:
+        country = None
+    else:
+        country = chosen_country(path, countries.tolist(), country)
+        table = table.take(countries == country)
     if "year" in table and any(table.text("year")):
         years = table.numbers("year")
         table.refuse(~(years % 1 == 0), "year", "is not a year", "Write the year in each row.")
-        stated = _chosen_year(path, sorted(set(map(int, years))), stated or year)
-        table = _rows(table, years == stated)
+        where = f"{path} ({country})" if country else path
+        stated = _chosen_year(where, sorted(set(map(int, years))), stated or year)
+        table = table.take(years == stated)
     if code_column:
         by_source, notes = dict[Name, float](), list[str]()
         totals, vehicle_km = _annex(table, code_column, sheet)
     else:
         totals, by_source = _inventory(table)
-        vehicle_km, notes = {}, table.unused_note([*_INVENTORY_COLUMNS, "vehicle", "year"])
-    label = path.name if stated is None else f"{path.name} ({stated})"
+        vehicle_km, notes = {}, table.unused_note([*_INVENTORY_COLUMNS, *_LABEL_COLUMNS])
+    chosen = listing(filter(None, [country, stated]))
+    label = f"{path.name} ({chosen})" if chosen else path.name
     if not any(totals.values()):
         raise InputError(
             f"{label} has no figure for {' or '.join(SOURCES_OF_CODE)}, which are tyre, brake and "
             "road wear. Choose another file or --year."
         )
-    return Reported(label, stated, totals, by_source, vehicle_km, notes)
+    return Reported(label, stated, totals, by_source, vehicle_km, notes, country)
 
 
 def _totals_in(given: InMemory) -> InMemory:
@@ -135,17 +147,12 @@ def _sheets_by_year(path: Path) -> dict[int, str | None]:
     return sheets
 
 
-def _chosen_year(path: Input, years: list[int], wanted: int | None) -> int:
+def _chosen_year(path: object, years: list[int], wanted: int | None) -> int:
     if wanted is None and len(years) > 1:
         raise InputError(f"{path} has the years {listing(years)}. Choose one with --year.")
     if wanted is not None and wanted not in years:
         raise InputError(f"{path} has no totals for {wanted}. Set --year to {listing(years)}.")
     return years[0] if wanted is None else wanted
-
-
-def _rows(table: Table, chosen: Bools) -> Table:
-    cells = {name: column.filter(chosen) for name, column in table.cells.items()}
-    return replace(table, cells=cells, lines=table.lines[chosen])
 
 
 def _amounts(table: Table, column: str) -> Floats:
@@ -241,7 +248,7 @@ def _annex(table: Table, code_column: str, sheet: str | None) -> tuple[Totals, d
                 f"{table.path} has {len(found)} rows for {code}. It needs one, in which a "
                 "notation key such as NE may stand for a figure."
             )
-    rows = _rows(named, np.isin(named.lines, list(lines.values())))
+    rows = named.take(np.isin(named.lines, list(lines.values())))
     totals: Totals = {code: {} for code in SOURCES_OF_CODE}
     for header in named.cells:
         name, _, unit = header.rstrip("]").partition("[")
