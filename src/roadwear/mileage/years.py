@@ -1,7 +1,7 @@
 """The emit step on rows of mileage, for each country and year."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,13 +48,26 @@ def sum_years(
     model: Model, activity: Activity, by_year: Mapping[int, Model] | None = None
 ) -> list[Year]:
     """Return the totals of each country and year, in order. A year may have its own model."""
-    check_fields(model, activity.conditions)
-    for bad, field, reason, remedy in traffic_faults(model, _traffic(model, activity)):
-        activity.table.refuse(bad, field, reason, remedy)
+    check_rows(model, activity)
     return [
         _sum(by_year[int(rows.year[0])] if by_year and rows.year is not None else model, rows)
         for rows in activity.split()
     ]
+
+
+def check_rows(model: Model, activity: Activity) -> None:
+    """Refuse the columns and the rows that the factor set cannot compute."""
+    check_fields(model, activity.conditions)
+    for bad, field, reason, remedy in traffic_faults(model, _traffic(model, activity)):
+        activity.table.refuse(bad, field, reason, remedy)
+
+
+def vehicle_km_by_type(model: Model, activity: Activity) -> dict[str, Floats]:
+    """Return what each vehicle type drives in each row."""
+    traffic, classes = _traffic(model, activity), model.factors.vehicles
+    by_class = traffic.flow[0] * activity.vehicle_km
+    shares = _shares(model, activity, traffic, np.arange(len(activity.scope)))
+    return {name: share * by_class[CLASSES.index(classes[name])] for name, share in shares.items()}
 
 
 def fleet_roads(fleet: Fleet, activity: Activity) -> NDArray[Any]:
@@ -93,10 +106,9 @@ def _traffic(model: Model, activity: Activity) -> Traffic:
     return Traffic(WHOLE_DAY, CLASSES, flow[None], activity.speed_kmh[None], None, conditions)
 
 
-def _sum(model: Model, activity: Activity) -> Year:
-    """Add up the rows of one country and year."""
+def emitted(model: Model, activity: Activity) -> Iterator[Floats]:
+    """Yield part × row for the rows of one country and year, some at a time."""
     traffic, rows = _traffic(model, activity), np.arange(len(activity.scope))
-    totals = np.zeros(len(model.parts))
     sources = np.array([part.source for part in model.parts])
     splits = {source: _split(model, activity, source) for source in activity.burnt_kg}
     stated = {source: _stated_apart(activity, source, splits[source]) for source in splits}
@@ -108,8 +120,12 @@ def _sum(model: Model, activity: Activity) -> Year:
             given = kg[batch] * splits[source][batch].T
             default = parts[sources == source] * ~stated[source][:, batch]
             parts[sources == source] = np.where(np.isnan(given), default, given)
-        totals += parts.sum(axis=1)
+        yield parts
 
+
+def _sum(model: Model, activity: Activity) -> Year:
+    """Add up the rows of one country and year."""
+    totals = np.sum([parts.sum(axis=1) for parts in emitted(model, activity)], axis=0)
     vehicles = [part.vehicle for part, kg in zip(model.parts, totals, strict=True) if kg]
     for place in np.unique(activity.scope):
         # A class with no mileage keeps its rows, at zero.
@@ -144,7 +160,7 @@ def _shares(model: Model, activity: Activity, traffic: Traffic, rows: Ints) -> d
     of_fleet = type_shares(model.factors, model.fleet, traffic.conditions)
     return {
         vehicle: np.where(names_a_type, names == vehicle, of_fleet.get(vehicle, 0.0))
-        for vehicle in {part.vehicle for part in model.parts}
+        for vehicle in model.factors.vehicles
     }
 
 

@@ -10,7 +10,10 @@ from roadwear.errors import flag_of
 from roadwear.files.paths import InMemory, checksum
 from roadwear.result.record import InputFile, Run
 
-_FILE_OPTIONS = ("config", "join", "nodes", "scale_to", "scenario", "factors", "fleet", "grid")
+_FILE_OPTIONS = (
+    *("config", "join", "nodes", "scale_to", "scenario", "factors", "fleet", "grid"),
+    *("remainder", "proxy", "boundary"),
+)
 _REPEATED_OPTIONS = ("where", "join_on")  # whose values may hold commas
 _ON_BY_DEFAULT = ("report", "euro7")
 
