@@ -86,7 +86,7 @@ def summary_values(data: ResultData) -> dict[str, Any]:
         "grid": grid_words(data.grid_definition),
         "factors": SETS.get(data.model.factors.name, file_name(data.model.factors.name)),
         "sources": data.model.sources,
-        "added": [each.name for each in data.model.own],
+        "added": list(dict.fromkeys(each.name.source or each.name for each in data.model.own)),
         "totals": totals,
         "sizes": by_size(totals),
         "intervals": {row.name: (row.low, row.high) for row in intervals},
