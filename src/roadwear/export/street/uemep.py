@@ -44,7 +44,7 @@ _FEWEST_VEHICLES = 10  # a day; uEMEP drops a link that has fewer
 # uEMEP drops a link whose first node is outside its region, and straightens one of 1 m or less.
 _LIMITS = Limits(most_vertices=5000, shortest_step_m=2.0, longest_m=500.0)
 _ROAD_TYPE = "1"  # uEMEP stores it, and does not use it
-_BYTES_A_VALUE = 13
+_RATE_BYTES = 13
 _VALUES_AT_ONCE = 200_000
 
 Rows = Sequence[Name | None]  # PM10, PM2.5, exhaust PM and NOx; None for a row of zeros
@@ -69,7 +69,7 @@ def write(result: ResultData, settings: UemepSettings) -> Receipt:
     with new_file(output, settings.overwrite, inputs, [TABLE, _EMISSIONS]) as draft:
         domain = read_domain(result, settings, names)
         sources = Sources(domain, _in_single_precision(domain))
-        size_bytes = len(sources) * len(hours) * len(names) * _BYTES_A_VALUE
+        size_bytes = len(sources) * len(hours) * sum(_RATE_BYTES if x else len("0 ") for x in rows)
         announce_size(hourly, size_bytes, "Give a smaller --domain, or a shorter span.")
         write_table(beside(draft, TABLE), sources, sources.numbers)
         with draft.open("wb") as file:
