@@ -131,7 +131,7 @@ def write(result: ResultData, settings: AdmsSettings) -> Receipt:
     ]
     if unusual := [each for each in map(_adms_name, names) if each not in _USUAL_POLLUTANTS]:
         receipt.notes.append(f"First see that ADMS has pollutants named {listing(unusual, 10)}.")
-    receipt.warnings.append(counted_twice("the EFT"))
+    receipt.warnings += counted_twice(domain, "the EFT")
     return receipt
 
 

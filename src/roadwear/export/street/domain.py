@@ -14,7 +14,7 @@ from roadwear.export.street.rates import Rates, kg_per_km
 from roadwear.export.street.segments import DECIMALS, Segments, divided, straighten
 from roadwear.export.street.settings import SourceSettings
 from roadwear.geometry.crs import crs_label, from_lonlat
-from roadwear.names import Name
+from roadwear.names import EXHAUST, OWN, Name
 from roadwear.network.links import Links
 from roadwear.result.data import ResultData
 from roadwear.tables.arrow import floats_of
@@ -29,6 +29,7 @@ class Domain:
     """What a result has within a domain. An array by link counts through all of `batches`."""
 
     names: tuple[Name, ...]
+    with_own: tuple[Name, ...]  # those that hold emissions of `--add`
     crs: str
     settings: SourceSettings
     batches: list[Links]  # as they were run, with the tunnels that are left out
@@ -126,6 +127,7 @@ def read_domain(
     idle = _distinct([*idle_ids, *emitting_ids]) - _distinct(emitting_ids)
     return Domain(
         names=tuple(names),
+        with_own=tuple(x for x in names if {EXHAUST, OWN} & {*result.model.sources_of(x)}),
         crs=crs,
         settings=settings,
         batches=batches,

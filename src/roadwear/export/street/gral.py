@@ -71,7 +71,7 @@ def write(result: ResultData, settings: GralSettings) -> Receipt:
         rate = scientific(kg / hours / length_km)
         # GRAL skips exactly five lines. Past 24 fields it would look for deposition data.
         header = (
-            f"Wear emissions from roadwear {__version__}",
+            f"{sources.subject} emissions from roadwear {__version__}",
             f"{sources.name}: {span}",
             f"Coordinates: {crs_label(sources.crs)}",
             f"Factors: {result.model.factors.name}",
@@ -106,7 +106,7 @@ def write(result: ResultData, settings: GralSettings) -> Receipt:
             "GRAL drops, without a word, each segment that touches or crosses the edge of its "
             "domain. Give that domain as --domain W,S,E,N to cut the roads there."
         )
-    receipt.warnings.append(counted_twice("HBEFA and NEMO"))
+    receipt.warnings += counted_twice(sources.domain, "HBEFA and NEMO")
     return receipt
 
 

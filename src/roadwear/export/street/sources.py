@@ -13,7 +13,6 @@ import shapely
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
 from roadwear.export.receipt import Receipt
-from roadwear.export.street.assumed import assumed as assumed
 from roadwear.export.street.domain import Domain, read_domain
 from roadwear.export.street.polylines import Polylines
 from roadwear.export.street.segments import DECIMALS, Segments, as_written
@@ -80,6 +79,11 @@ class LineSources(Sources[Segments]):
     def name(self) -> Name:
         """The pollutant."""
         return self.domain.names[0]
+
+    @property
+    def subject(self) -> str:
+        """What the sources hold, in one word."""
+        return "Road" if self.domain.with_own else "Wear"
 
     @property
     def segments(self) -> Segments:
@@ -169,12 +173,20 @@ def sources_receipt(
     return receipt
 
 
-def counted_twice(usual_models: str) -> str:
-    """Return the warning about road sources that the user may have already."""
-    return (
-        f"Road sources from {usual_models} may include wear. Take theirs out where you add this, "
-        "or it counts twice."
-    )
+def counted_twice(domain: Domain, usual_models: str) -> list[str]:
+    """Return the warnings about road sources that the user may have already."""
+    warnings = []
+    if domain.with_own:
+        warnings.append(
+            f"The rates of {listing(domain.with_own, 4)} hold the emissions that you added. Take "
+            "the model's other sources of these on the same roads out, or each counts twice."
+        )
+    if wear := [name for name in domain.names if name not in domain.with_own]:
+        warnings.append(
+            f"Road sources from {usual_models} may include wear. Take theirs out where you add "
+            f"this {listing(wear, 4)}, or it counts twice."
+        )
+    return warnings
 
 
 def _as_run(domain: Domain, timing: Timing) -> Timing:

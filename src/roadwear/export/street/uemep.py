@@ -29,7 +29,7 @@ from roadwear.export.timing import Timing, open_timing
 from roadwear.files.outputs import new_file
 from roadwear.files.paths import beside
 from roadwear.geometry.crs import crs_label
-from roadwear.names import MASS, Name
+from roadwear.names import EXHAUST, MASS, Name
 from roadwear.result.data import ResultData
 from roadwear.tables.arrow import to_arrow
 from roadwear.temporal.clock import blocks, moment_of, stamp
@@ -39,7 +39,7 @@ from roadwear.text import counted, listing
 
 _EMISSIONS = ".emissions"
 # uEMEP takes the third row from both of the first, so it must be the finer exhaust.
-_EXHAUST, _COARSER_EXHAUST = Name(MASS, "PM2_5", "exhaust"), Name(MASS, "PM10", "exhaust")
+_EXHAUST, _COARSER_EXHAUST = Name(MASS, "PM2_5", EXHAUST), Name(MASS, "PM10", EXHAUST)
 _FEWEST_VEHICLES = 10  # a day; uEMEP drops a link that has fewer
 # uEMEP drops a link whose first node is outside its region, and straightens one of 1 m or less.
 _LIMITS = Limits(most_vertices=5000, shortest_step_m=2.0, longest_m=500.0)

@@ -17,11 +17,11 @@ from roadwear.export.street.aermod.hours import (
     write_houremis,
 )
 from roadwear.export.street.aermod.settings import AermodSettings
+from roadwear.export.street.assumed import assumed
 from roadwear.export.street.segments import DECIMALS
 from roadwear.export.street.sources import (
     TABLE,
     LineSources,
-    assumed,
     counted_twice,
     line_sources,
     sources_receipt,
@@ -73,7 +73,7 @@ def write(result: ResultData, settings: AermodSettings) -> Receipt:
             by_hour = (*TimeSettings.model_fields, "met", "met_utc_offset_h")
             receipt.idle = dict.fromkeys(by_hour, "without --timing emisfact or --timing houremis")
     receipt.notes += [_release_note(sources, settings), *_attaching(sources, settings)]
-    receipt.warnings.append(counted_twice("MOVES and EMFAC"))
+    receipt.warnings += counted_twice(sources.domain, "MOVES and EMFAC")
     return receipt
 
 
@@ -120,7 +120,8 @@ def _write_sources(
         place, second, unit = (*start, *end), height, "g/s/m2"
     ids, width = sources.ids, metres(sources.width_m)
     comments = (
-        f"Wear emissions from roadwear {__version__}, factors {result.model.factors.name}",
+        f"{sources.subject} emissions from roadwear {__version__}, "
+        f"factors {result.model.factors.name}",
         f"{sources.name}: SRCPARAM has the annual mean in {unit}",
         f"Coordinates: {crs_label(sources.crs)}, without ground elevations",
     )
@@ -206,6 +207,6 @@ def _attaching(sources: LineSources, settings: AermodSettings) -> list[str]:
     return [
         "The sources have no ground elevation, which suits FLAT. In the SO pathway, add:",
         f"   INCLUDED {_quoted(settings.output)}",
-        f"   SRCGROUP WEAR {_id_range(sources)}",
+        f"   SRCGROUP {sources.subject.upper()} {_id_range(sources)}",
         *needs.get(settings.source_type, []),
     ]
