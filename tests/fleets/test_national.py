@@ -72,6 +72,7 @@ def test_each_row_has_its_own_year_in_totals_nfr_rows_and_intervals(tmp_path):
     nfr = pd.read_csv(tmp_path / "nfr.csv").query("`NFR Code` == '1A3bvi'")
     brakes = (1e6 * nfr["PM10 [kt]"] - tyres) / BRAKING_AT_50
     assert brakes.tolist() == pytest.approx(list(due.values()), rel=0.005)
+    assert "speed corrections, the country's modelled cars" in str(result)
     assert sum(note.startswith("Fleet: Germany") for note in result.assumptions) == 2
 
 
@@ -155,7 +156,7 @@ def test_the_summary_says_what_is_assumed():
     counts = {"aadt": None, "hdv_share": None, "aadt_car": 900, "aadt_lcv": 100}
     assert "counts as cars" not in assumed(run(counts))
     assert "Euro 7" not in assumed(run(year=2020))
-    with pytest.warns(rw.RoadwearWarning, match="fits Bulgaria poorly.* 32 %"):
+    with pytest.warns(rw.RoadwearWarning, match="fits BG poorly.* 32 %"):
         run(fleet="BG")
     with pytest.warns(rw.RoadwearWarning, match="cars of DE stand for those of FR"):
         inventory({"vehicle": "car", "country": ["DE", "FR"]}, year=2030)

@@ -74,7 +74,7 @@ def test_a_column_that_is_not_used_is_named(command, rows):
     [
         (f"{RUN} --fleet", "vehicle,share,Year car,1,2020 lcv,1,2030", "years 2020 to 2030"),
         (f"{RUN} --fleet", "vehicle,share,year car,1,2020 car,1,2030", "years 2020 to 2030"),
-        (f"{RUN} --fleet", "vehicle,share,road_class car,1,a lcv,1,b", "road classes"),
+        (f"{RUN} --fleet", "vehicle,share,road_class car,1,a lcv,1,b", "has no road_class"),
         (
             f"{RUN} --factors",
             f"{FACTORS} tsp,tyre,car,0.01,1990 tsp,road,car,0.01,2023",

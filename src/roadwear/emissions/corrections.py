@@ -47,17 +47,6 @@ def tsp_g_per_km(
     >>> round(tsp_g_per_km(load_factors("emep2013"), "tyre", "truck", 4, 0.5), 5)
     0.04494
     """
-    published = _published_g_per_km(factors, source, vehicle, axles, load_factor)
-    return published * factors.left_by_euro7(source, vehicle)
-
-
-def _published_g_per_km(
-    factors: FactorSet,
-    source: str,
-    vehicle: str,
-    axles: Floats | float,
-    load_factor: Floats | float,
-) -> Floats | float:
     parameter = factors.rate_parameter(source, vehicle)
     if parameter == "heavy_scale":
         return _scaled_from_car(factors, source, vehicle, axles, load_factor)
@@ -69,9 +58,9 @@ def _published_g_per_km(
 
 
 def reference_g_per_km(factors: FactorSet, source: str, vehicle: str) -> float:
-    """Return `tsp_g_per_km` with the set's default axles and load, and without Euro 7."""
+    """Return `tsp_g_per_km` with the set's default axles and load."""
     size = (factors.value("default", "", vehicle, item) for item in ("axles", "load_factor"))
-    return float(_published_g_per_km(factors, source, vehicle, *size))
+    return float(tsp_g_per_km(factors, source, vehicle, *size))
 
 
 def _scaled_from_car(

@@ -2,22 +2,20 @@
 
 import calendar
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
 from roadwear.arrays import Floats
 from roadwear.emissions.corrections import speed_correction, tsp_g_per_km
 from roadwear.emissions.factor_set import FactorSet
-from roadwear.emissions.fleet import battery_split
 from roadwear.emissions.model import Model, Part
 from roadwear.emissions.own import own_parts
+from roadwear.emissions.shares import Shares, type_shares
 from roadwear.emissions.situations import remainders, situation_index
 from roadwear.emissions.traffic import Traffic
 from roadwear.equations import studded_correction
 from roadwear.names import CLASSES, group_of
 
-Shares = Mapping[str, Floats | float]
 # A link's `axles` are those of its trucks. A row of an inventory can also give those of buses.
 BUS_AXLES = "bus_axles"
 
@@ -36,7 +34,7 @@ def emit(
     the types' shares of their classes, by default those of `type_shares`.
     """
     factors = model.factors
-    shares = type_shares(model, traffic) if shares is None else shares
+    shares = type_shares(factors, model.fleet, traffic.conditions) if shares is None else shares
     parts = np.zeros((len(model.parts), len(km_per_vehicle)))
     rates = _Rates(factors, traffic)
     # Types of one class share their flow and, as a rule, their speed curve. Most classes share
@@ -64,18 +62,6 @@ def emit(
     return parts
 
 
-def type_shares(model: Model, traffic: Traffic) -> dict[str, Floats | float]:
-    """Return each vehicle type's share of its class, per link where `bev_share` is given."""
-    shares: dict[str, Floats | float] = dict(model.fleet.type_shares)
-    if "bev_share" in traffic.conditions:
-        battery = traffic.conditions["bev_share"]
-        mixes = battery_split(model.factors, model.fleet)
-        for mix, side in zip(mixes, (battery, 1 - battery), strict=True):
-            for vehicle, share in mix.items():
-                shares[vehicle] = np.where(np.isnan(side), shares.get(vehicle, 0.0), side * share)
-    return shares
-
-
 class _Rates:
     """The g/km of each part under the conditions of one batch, before the speed correction."""
 
@@ -92,6 +78,7 @@ class _Rates:
         else:
             size = (self._size(vehicle, name) for name in ("axles", "load_factor"))
             rate = tsp_g_per_km(self.factors, source, vehicle, *size)
+            rate = rate * self.factors.left_by_euro7(source, vehicle)
         studded = self.factors.value("studded", source, vehicle)
         if "studded_share" in self.conditions and not math.isnan(studded):
             rate = rate * studded_correction(

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from roadwear.arrays import Bools
+from roadwear.emissions.fleet import FLEET_ROAD_CLASS
 from roadwear.equations import FEWEST_AXLES, MOST_AXLES
 from roadwear.names import CLASSES
 from roadwear.tables.numbers import KMH_PER_MPH, LENGTHS_KM, PERCENT, SPEEDS_KMH
@@ -113,4 +114,4 @@ NUMERIC_LABELS = tuple(name for name in NUMERIC_FIELDS if LINK_FIELDS[name].is_l
 CONDITIONS = tuple(
     dict.fromkeys(["axles", *(name for name, row in LINK_FIELDS.items() if row.condition_of)])
 )
-TEXT_CONDITIONS = tuple(name for name in CONDITIONS if name in TEXT_FIELDS)
+TEXT_CONDITIONS = (*(name for name in CONDITIONS if name in TEXT_FIELDS), FLEET_ROAD_CLASS)

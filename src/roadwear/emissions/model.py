@@ -7,7 +7,8 @@ are gridded. The user's own emissions follow as the last parts and carriers, in 
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -102,8 +103,7 @@ class Model:
         return {
             "factor_set": self.factors.name,
             "factors": [row._asdict() for row in self.factors.rows],
-            # The notes are in run.json, and release 0.1.0 would stumble over them here.
-            "fleet": {key: each for key, each in asdict(self.fleet).items() if key != "notes"},
+            "fleet": self.fleet.to_record(),
             "parts": [part._asdict() for part in self.parts],
             "carrier_of_part": self.carrier_of_part,
             "carrier_sources": self.carrier_sources,
@@ -120,7 +120,7 @@ class Model:
         )
         return cls(
             FactorSet(record["factor_set"], tuple(rows)),
-            Fleet(**record["fleet"]),
+            Fleet.from_record(record["fleet"]),
             tuple(Part(**part) for part in record["parts"]),
             tuple(record["carrier_of_part"]),
             tuple(record["carrier_sources"]),
@@ -143,8 +143,8 @@ def build_model(
     The number of particles in a gram differs from type to type, so counting them takes a brake
     carrier for each. It is left out unless it is asked for.
     """
-    battery_cars, other_cars = battery_split(factors, fleet)
-    possible = {*fleet.type_shares, *battery_cars, *other_cars, *also}
+    splits = (battery_split(factors, each) for each in fleet.on_each_road.values())
+    possible = {*fleet.vehicles, *also}.union(*chain.from_iterable(splits))
     parts = tuple(
         Part(source, vehicle)
         for source in factors.sources

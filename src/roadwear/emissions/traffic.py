@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadwear.arrays import Floats, Ints, ratio
+from roadwear.emissions.fleet import FLEET_ROAD_CLASS
 from roadwear.emissions.link_fields import CONDITIONS as CONDITIONS
 from roadwear.emissions.own import COLUMN_START
 from roadwear.names import CLASSES, HEAVY
@@ -96,7 +97,7 @@ class Traffic:
             flow,
             speed_kmh,
             by_period("hdv_speed_kmh") if has_own_speed else None,
-            {name: columns[name] for name in CONDITIONS if name in columns},
+            {name: columns[name] for name in (*CONDITIONS, FLEET_ROAD_CLASS) if name in columns},
             {key: columns[name] for name, key in kept.items() if name.startswith(_KEPT)},
             {name: columns[name] for name in columns if name.startswith(COLUMN_START)},
         )

@@ -80,7 +80,7 @@ class FleetFile:
             mixes = (groups[ALL_ROADS] | groups[road]).values()
             return make_fleet(factors, name, {key: mix[key] for mix in mixes for key in mix})
 
-        doubts = [held_warning(self.label, side, what) for side, what in held.items()]
+        doubts = [held_warning(self.label, side, sorted(what)) for side, what in held.items()]
         if self.year_column.is_of_another(year):
             doubts.append(_not_used(self.label, "year", self.year_column.only, "year"))
         return factors, replace(
@@ -139,8 +139,7 @@ def _read(factors: FactorSet, path: Input, name: str, label: str) -> FleetFile:
         for each in every_year or [mix]:
             if (first := rows.setdefault(each, {}).setdefault(vehicle, row)) != row:
                 repeated[[first, row]] = True
-    apart = " and ".join(column for column in _OPTIONAL if column in table)
-    remedy = f"Give each vehicle once{f' for each {apart}' if apart else ''}."
+    remedy = "Give each vehicle once, or once for each year and road_class."
     table.refuse(repeated, "vehicle", "is repeated", remedy)
 
     mixes = {mix: {key: float(shares[row]) for key, row in at.items()} for mix, at in rows.items()}

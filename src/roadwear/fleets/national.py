@@ -69,10 +69,10 @@ class NationalCars:
         return year
 
     def _turnover_notes(self, year: int) -> Iterator[str]:
-        name, known = self.country.name, self.country.sales_shares["bev"]
+        known = self.country.sales_shares["bev"]
         first, last = min(known), max(known)
         yield (
-            f"The cars of {name} are modelled from its sales of {first} to {last} (IEA), with no "
+            f"The country's cars are modelled from its sales of {first} to {last} (IEA), with no "
             "electric ones before. All are of medium size, and hybrids without a plug count as "
             "combustion cars. Other vehicles are the same in every year."
         )
@@ -108,14 +108,14 @@ class NationalCars:
         )
         if not self.country.in_eu:
             yield (
-                f"{self.country.name} is not in the EU, and is taken to follow Euro 7 on the same "
+                "The country is not in the EU, and is taken to follow Euro 7 on the same "
                 "dates. If it does not, add --no-euro7."
             )
 
     def _doubts(self) -> Iterator[str]:
         if self.country.misfit > _POOR_FIT:
             yield (
-                f"The curve of ages fits {self.country.name} poorly, as it does where many cars "
+                f"The curve of ages fits {self.country.code} poorly, as it does where many cars "
                 f"are imported second-hand: {100 * self.country.misfit:.0f} % get the wrong age. "
                 "The shares of electric and Euro 7 cars are rough. If you have national figures, "
                 "give them in a fleet file."

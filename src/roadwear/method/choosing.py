@@ -121,8 +121,6 @@ def resolve_model(settings: MethodSettings) -> tuple[Model, list[Path]]:
     """Return the model of the settings' year, and the user's files that went into it."""
     method = choose_method(settings)
     factors, fleet = method.in_year(settings.year)
-    if fleet.by_road_class:
-        raise InputError(f"{fleet.name} has several road classes. Keep the rows of one.")
     effect = f"the year {settings.year} changes only the number of days"
     fleet = replace(fleet, notes=[*fleet.notes, *method.timeless_note([settings.year], effect)])
     return build_model(factors, fleet, asks_for_number(settings.pollutants)), method_files(settings)

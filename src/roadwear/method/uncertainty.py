@@ -64,7 +64,8 @@ def estimate_uncertainty(
     # Tier 1 has an interval for each size, and no speeds.
     is_tier1 = JOINT_SOURCE in model.factors.sources
     notes = _notes(record, names)
-    if unranged_all := [*(() if is_tier1 else _NEVER_RANGED), *left_out]:
+    modelled = ["the country's modelled cars"] if model.fleet.country else []
+    if unranged_all := [*(() if is_tier1 else _NEVER_RANGED), *modelled, *left_out]:
         notes.append(f"Left out for want of a range: {listing(unranged_all, 10)}.")
     return Addition(record, notes, [warning] if too_narrow else [])
 

@@ -15,11 +15,13 @@ from roadwear.emissions.link_fields import LENIENT_FIELDS, NUMERIC_LABELS
 from roadwear.emissions.model import Model
 from roadwear.emissions.own import Own
 from roadwear.emissions.own_names import own_emissions
+from roadwear.emissions.shares import class_shares
 from roadwear.errors import InputError
 from roadwear.geometry.lengths import link_lengths_m
 from roadwear.gis.source import GEOMETRY, Source
 from roadwear.network.fields import LABEL_FIELDS, ORIGIN_FIELDS, FieldMap, field_key, map_fields
 from roadwear.network.findings import Findings, Rejection
+from roadwear.network.fleet_classes import fleet_conditions
 from roadwear.network.geometry import read_geometry, remark_on_geometry, rough_lengths_m
 from roadwear.network.identifiers import always_rise, as_ids, id_type, repeated_rows
 from roadwear.network.keeping import Kept, kept_cells, kept_columns, kept_notes
@@ -239,14 +241,16 @@ def _read_links(
     track, wkb = read_geometry(rows[GEOMETRY], network.crs, findings)
     drawn_m = rough_lengths_m(track) if findings.faults else link_lengths_m(track)
     length_km = _stated_or_drawn(reader, drawn_m / 1000)
+    of_fleet = fleet_conditions(model.fleet, labels.get("road_class"), findings)
     traffic = read_traffic(
         reader,
-        model.fleet.class_shares,
+        class_shares(model.fleet, of_fleet),
         network.choices.hdv_speed_cap_kmh,
         length_km,
         labels.get("road_class"),
         flow_factor(network, row_numbers, findings),
     )
+    traffic = replace(traffic, conditions=traffic.conditions | of_fleet)
     if network.own:
         rates = read_own_rates(reader, network.own, length_km, traffic.aadt, days)
         traffic = replace(traffic, own=rates)

@@ -68,6 +68,11 @@ def tier2_mg_per_km(model: Model, speed_kmh: float, hdv_speed_kmh: float) -> dic
             f"{model.factors.name} is itself made from roadside measurements. "
             "To compare with its Tier 2 wear, use --factors emep2023."
         )
+    if model.fleet.by_road_class:
+        raise InputError(
+            f"The fleet {model.fleet.name} has several road classes, and a site is on one road. "
+            "Give a fleet with that road's rows alone."
+        )
     shares = np.array([model.fleet.class_shares.get(name, 0.0) for name in CLASSES])
     flow = shares[:, None] * np.column_stack([~IS_HEAVY, IS_HEAVY])
     speeds = np.array([[speed_kmh, hdv_speed_kmh]], float)
