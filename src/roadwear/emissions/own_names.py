@@ -13,8 +13,8 @@ from roadwear.text import listing
 LONGEST_NAME = 40
 # The columns and variables that stand beside the names in our files, in lower case.
 _TAKEN = re.compile(
-    rf"{'|'.join((*FIELDS, *GROUPS))}|part|vehicle_km|geom(etry)?|fid|wkt|status|unit|crs|time"
-    rf"|[xy]|lon|lat|row|column|cell(_\w+)?|\w+_bnds"
+    rf"{'|'.join((*FIELDS, *GROUPS))}|part|vehicle_km|geom(etry)?|fid|wkt|status|unit|crs"
+    rf"|time(_utc)?|[xy]|lon|lat|row|column|cell(_\w+)?|\w+_bnds"
     rf"|(aadt|speed_kmh|hdv|kept)_\w+|{COLUMN_START}\w+"
 )
 _LIKE_PARTICLES = re.compile(r"PM[_.]?\d|TSP", re.IGNORECASE)

@@ -18,7 +18,17 @@ from roadwear.tables.numbers import to_text
 from roadwear.text import listing
 
 _RENAMED = "{}_given"
-_OUR_COLUMNS = ("part", "vehicle_km", "flow_share", "setting", "geometry", "geom", "fid", "wkt")
+_OUR_COLUMNS = (
+    "part",
+    "vehicle_km",
+    "flow_share",
+    "setting",
+    "geometry",
+    "geom",
+    "fid",
+    "wkt",
+    "time_utc",
+)
 _OF_A_SCENARIO = re.compile(rf"kept_({'|'.join(EVERY_SOURCE)})_\w+")
 
 

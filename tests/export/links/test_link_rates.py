@@ -19,6 +19,8 @@ SIZES = ["TSP", "PM10", "PM2_5", "PM1", "PM0_1"]
 DAY = {"start": "2023-03-07", "end": "2023-03-08", "timezone": "UTC", "unit": "g/km/h"}
 # The kg that 1 of a unit makes on 1 km in 365 days, with 10,000 vehicles a day.
 KG_OF_ONE = {"g/km/s": 31_536, "g/km/h": 8.76, "kg/km/year": 1, "kg/year": 1, "g/vehicle-km": 3650}
+# 0.001 and 0.05 g/km/s make 31.536 and 1,576.8 kg, on top of 161.905 and 81.98 kg of wear.
+WHOLE_ROAD_KG = {"PM10": 193.44, "PM2_5": 113.52, "NOx": 1576.8}
 
 
 def run(frame, **options):
@@ -92,6 +94,37 @@ def test_the_hour(tmp_path, suffix, monkeypatch):
     assert rush.PM10.tolist() == pytest.approx([1000 * kg, 500 * kg], rel=1e-5)
     assert receipt.mass["PM10"] == pytest.approx([1.5 * kg] * 2, rel=1e-5)
     assert read(receipt.path)[1]["PM10"] == "g/km/h" and not receipt.warnings
+
+
+@pytest.fixture(scope="module")
+def whole_road():
+    add = {"PM10_exhaust": "pm:g/km/s", "NOx": "nox:g/km/s"}
+    return run(links(KILOMETRE, pm=0.001, nox=0.05), add=add, pollutants="PM10,PM2_5")
+
+
+@each_kind
+@pytest.mark.parametrize(
+    ("unit", "start"),
+    [*((unit, None) for unit in KG_OF_ONE), ("g/km/s", "2023-01-01"), ("g/km/h", "2023-01-01")],
+)
+def test_wear_and_exhaust_over_a_year(whole_road, tmp_path, suffix, unit, start):
+    hours = {"start": start, "timezone": "Europe/London"} if start else {}
+    frame, receipt = exported(whole_road, tmp_path / f"a{suffix}", unit=unit, **hours)
+    kg = frame[list(WHOLE_ROAD_KG)].mean() * KG_OF_ONE[unit]
+    assert kg.to_dict() == pytest.approx(WHOLE_ROAD_KG, abs=0.005)
+    assert len(frame) == (8760 if start else 1) and not receipt.warnings
+    assert {name: pair[0] for name, pair in receipt.mass.items()} == pytest.approx(kg.to_dict())
+
+
+@each_kind
+@pytest.mark.parametrize("span", [{"unit": "kg/year"}, DAY])
+def test_kept_columns(tmp_path, suffix, span):
+    own = {"Own": ["A1", None], "time_utc": [7, 8], "lit": [True, False], "road_class": ["a", "b"]}
+    run(streets(2, **own, other=1), keep=list(own), output=tmp_path / "out", report=False)
+    frame, _ = exported(rw.open_result(tmp_path / "out"), tmp_path / f"a{suffix}", **span)
+    rows = frame.drop_duplicates("link_id")[["Own", "time_utc_given", "lit", "road_class"]]
+    assert rows.fillna("").values.tolist() == [["A1", 7, True, "a"], ["", 8, False, "b"]]
+    assert "other" not in frame
 
 
 def test_each_link_of_the_town_keeps_its_mass_and_spans_join(tmp_path):
@@ -181,6 +214,13 @@ def test_a_rate_that_has_no_value_is_blank_and_not_zero(tmp_path):
     frame, receipt = exported(result, tmp_path / "a.csv", unit="g/vehicle-km")
     assert frame.PM10.isna().tolist() == [False, True] and frame.aadt.tolist() == [10_000, 0]
     assert ["blank on 1 link with no traffic" in text for text in receipt.warnings] == [True]
+
+
+def test_mass_that_a_unit_cannot_hold_is_not_lost_in_silence(tmp_path):
+    result = run(streets(2, aadt=[10_000, 0], nox=100), add={"NOx": "nox:kg/year"})
+    _, receipt = exported(result, tmp_path / "a.csv", unit="g/vehicle-km")
+    assert "NOx is 100.00, not 200.00" in receipt.warnings[0]
+    assert "--unit kg/year has one on every link" in receipt.warnings[1]
 
 
 def test_a_link_drawn_as_a_point_keeps_its_stated_length(tmp_path):

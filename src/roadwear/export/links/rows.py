@@ -8,12 +8,10 @@ import numpy as np
 import pyarrow as pa
 
 from roadwear.arrays import Floats, Ints, ratio
-from roadwear.emissions.emit import emit
 from roadwear.emissions.rate_units import G_VEHICLE_KM, kg_per_year
-from roadwear.export.street.rates import Rates
+from roadwear.export.street.rates import Rates, kg_per_km
 from roadwear.export.timing import Timing
-from roadwear.gridding.cells import combine
-from roadwear.names import Name
+from roadwear.names import Name, plain
 from roadwear.network.links import Links
 from roadwear.result.data import ResultData
 from roadwear.tables.arrow import floats_of, to_arrow
@@ -37,17 +35,14 @@ class Rows:
 
     def __init__(self, result: ResultData, names: list[Name], unit: str, rates: Rates) -> None:
         self.result, self.names, self.unit, self.rates = result, names, unit, rates
-        self.weights = [result.model.weights(name) for name in names]
         self.written, self.due, self.in_result = np.zeros((3, len(names)))
         self.count = self.blank_links = 0
 
     def annual(self) -> Iterator[pa.RecordBatch]:
         """Yield a row for each link, with its geometry."""
-        model, run = self.result.model, self.result.run
-        self.in_result[:] = [run.balance[str(name)].links for name in self.names]
+        self.in_result[:] = [self.result.run.balance[str(name)].links for name in self.names]
         for _, links, shown in self._batches():
-            carriers = model.carriers(emit(model, links.traffic, links.length_km * run.days))
-            amounts = np.array([combine(weights, carriers) for weights in self.weights])
+            amounts = kg_per_km(self.result, links, self.names) * links.length_km
             self.due += amounts.sum(axis=1)
             columns = self._columns(links, shown) | {"geometry": links.wkb.take(shown)}
             yield self._table(columns, amounts[:, shown], years=1)
@@ -55,6 +50,7 @@ class Rows:
     def hourly(self, timing: Timing) -> Iterator[pa.RecordBatch]:
         """Yield each link's hours in turn, so that neither many links nor many hours add up."""
         timeline, hours = timing.timeline, timing.timeline.hours
+        by_name = [self.result.model.weights(name) for name in self.names]
         as_run = replace(timing)  # with a tally of its own
         factors = timeline.factors(hours)
         times = pa.array(np.array(hours) * 3600, pa.timestamp("s", "UTC"))
@@ -65,13 +61,13 @@ class Rows:
             for first in range(0, max(len(shown), 1), step):
                 some = shown[first : first + step]
                 part = Split._make(values[..., some] for values in split)
-                amounts = [timeline.kg(part, weights, factors).ravel() for weights in self.weights]
+                amounts = [timeline.kg(part, weights, factors).ravel() for weights in by_name]
                 link, hour = np.divmod(np.arange(len(some) * len(hours)), len(hours))
                 repeated = {key: column.take(first + link) for key, column in columns.items()}
                 years = 1 / (24 * self.result.run.days)
                 yield self._table({TIME: times.take(hour)} | repeated, np.array(amounts), years)
-        self.due[:] = [timing.mass(each, hours, traffic_alone=False) for each in self.weights]
-        self.in_result[:] = [as_run.mass(each, hours) for each in self.weights]
+        self.due[:] = [timing.mass(each, hours, traffic_alone=False) for each in by_name]
+        self.in_result[:] = [as_run.mass(each, hours) for each in by_name]
 
     def _batches(self) -> Iterator[tuple[Links, Links, Ints]]:
         """Yield links as they were run and as they are written, and which of them get rows."""
@@ -84,7 +80,10 @@ class Rows:
 
     def _columns(self, links: Links, shown: Ints) -> dict[str, pa.Array]:
         """Return what names a link, and what its rates are to be multiplied by."""
-        labels: list[str] = ["link_id", "part"]
+        run = self.result.run
+        # A field of our own that --keep names, such as road_class, is on the links anyway.
+        asked = map(plain, run.settings.values.get("keep", ()))
+        labels = ["link_id", "part", *run.kept_columns, *asked]
         columns = {key: links.labels[key] for key in labels if key in links.labels}
         # A model spreads a rate along the line as drawn. A point has only its stated length.
         length_km = np.where(links.drawn_m > 0, links.drawn_m / 1000, links.length_km)

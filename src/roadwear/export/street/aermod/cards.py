@@ -47,9 +47,6 @@ from roadwear.version import __version__
 _HOURS = ".houremis"
 _LONGEST_LINE_IN_WIDTHS = 100  # beyond it AERMOD warns (W390)
 _LONGEST_NAME = 198  # a field holds 200 characters, with the quotes
-_ONE_FILE_ONLY = (
-    "AERMOD opens one HOUREMIS file only. To have the roads' exhaust in this one, run with `--add`."
-)
 
 
 def write(result: ResultData, settings: AermodSettings) -> Receipt:
@@ -156,7 +153,7 @@ def _write_hours(
             with beside(draft, _HOURS).open("wb") as file:
                 written_kg = write_houremis(file, varying)
             hours = counted(count, "hour") + (f" of {settings.met.name}" if settings.met else "")
-            what = f"{_ONE_FILE_ONLY}\n{path} must lie in the folder where it runs. It has {hours}"
+            what = f"{path} must lie in the folder where AERMOD runs. It has {hours}"
         else:
             announce_size(
                 settings.output, len(sources) * EMISFACT_BYTES, "Give a smaller --domain."
@@ -170,6 +167,9 @@ def _write_hours(
         "which the masses above are for.",
         f"The met file's clock is taken as {clock}, without summer time (--met-utc-offset-h).",
     ]
+    if is_houremis:
+        remedy = "" if result.model.own else " To have exhaust in this one, run with `--add`."
+        receipt.notes.append(f"AERMOD opens one HOUREMIS file only.{remedy}")
     receipt.warnings += met.warnings
     if settings.met:
         case = "beside --met, which gives the hours. To model fewer, use STARTEND in AERMOD"
