@@ -63,6 +63,11 @@ def test_beyond_the_years_the_nearest_holds_and_each_side_warns_once():
     ]
 
 
+def test_a_fleet_by_year_is_said_to_be_without_euro7_once_that_is_in_force():
+    for year, is_said in ((2027, False), (2028, True)):
+        assert ("Euro 7 is not applied" in str(run(fleet=frame(FLEET), year=year))) is is_said
+
+
 def test_a_row_without_a_year_stands_in_every_year():
     fleet = frame("year,vehicle,share\n2020,car,80\n2030,car_bev_medium,80\n,lcv,20")
     due = 0.4 * ICE + 0.4 * BEV + 0.2 * VAN

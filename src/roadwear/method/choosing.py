@@ -89,16 +89,22 @@ class Method:
             factors, fleet = self.fleets.in_year(factors, year)
         else:
             fleet = default_fleet(factors)
-        return factors, fleet if fleet.country else self._without_country(fleet)
+        return factors, fleet if fleet.country else self._without_country(fleet, year)
 
-    def _without_country(self, fleet: Fleet) -> Fleet:
+    def _without_country(self, fleet: Fleet, year: int | None) -> Fleet:
         """Deal with the options that only a country's cars have."""
         remedy = "It needs a country's cars, as in --fleet DE."
+        idle = f"Euro 7 is not applied. {remedy}"
         if self.settings.all_bev_by or not self.settings.euro7:
             flag = "--all-bev-by" if self.settings.all_bev_by else "--no-euro7"
             raise InputError(f"{flag} has no effect here. {remedy}")
         if "euro7" in self.settings.model_fields_set:
-            return replace(fleet, doubts=[*fleet.doubts, f"Euro 7 is not applied. {remedy}"])
+            return replace(fleet, doubts=[*fleet.doubts, idle])
+        if year and self.is_by_year:
+            from roadwear.fleets.euro7 import limits
+
+            if year >= limits()[0].first_sales_year:
+                return replace(fleet, notes=[*fleet.notes, idle])
         return fleet
 
     def timeless_note(self, years: Collection[int | None], effect: str) -> list[str]:
