@@ -85,6 +85,12 @@ def test_a_single_class_holds_on_every_road_until_other_rows_stand_beside_it():
     assert mg_per_km(run(f"{one}all")) == pytest.approx([ICE, VAN, VAN, VAN])
 
 
+def test_a_kept_column_does_not_take_the_place_of_the_class_that_was_applied():
+    result = run(fields={"fleet_road_class": "mine"}, keep="fleet_road_class")
+    assert set(result.links.fleet_road_class_given) == {"mine"}
+    assert result.links.fleet_road_class.tolist() == ["motorway", "city_street", "all", "all"]
+
+
 def test_a_network_without_road_classes_is_refused():
     with pytest.raises(rw.InputError, match="the network has no road_class"):
         run(fields={"road_class": None})

@@ -14,7 +14,7 @@ from support import streets
 import roadwear as rw
 from roadwear.files.paths import InMemory
 from roadwear.hotspots.residents import residents_near
-from roadwear.method.own_factors import read_factors
+from roadwear.method.own_factors import read_factor_file
 from roadwear.prepare.road_classes import user_classes
 from roadwear.roadside.measurements import read_measurements
 from roadwear.scaling.reported import read_reported
@@ -39,7 +39,9 @@ def counts(source):
 
 READERS = {
     "factors": (
-        lambda source: [row._replace(reference="") for row in read_factors(source)[1]],
+        lambda source: [
+            row._replace(reference="") for row in read_factor_file(source).in_year(None)[1]
+        ],
         pd.read_csv(io.StringIO(FACTORS)).set_index("parameter"),
     ),
     "classes": (
@@ -99,7 +101,7 @@ def test_faults_are_found_by_position():
         counts(InMemory(pd.DataFrame({"count": WAVE}, HOURS).drop(HOURS[3]), "series"))
     factors = pd.read_csv(io.StringIO(FACTORS.replace("tyre", "tire")))
     with pytest.raises(rw.InputError, match=r"<factors DataFrame>, iloc\[0\]: unknown source"):
-        read_factors(InMemory(factors, "factors"))
+        read_factor_file(InMemory(factors, "factors"))
 
 
 def reported(content, year=None):

@@ -70,11 +70,6 @@ class FactorFile:
             yield held_warning(self.path, side, what)
 
 
-def read_factors(path: Input, year: int | None = None) -> tuple[FactorSet, list[Factor]]:
-    """Return the set that a file makes of its base in one year, and the file's own rows."""
-    return read_factor_file(path).in_year(year)
-
-
 def read_factor_file(path: Input) -> FactorFile:
     """Read a file, and check each of its rows."""
     table = read_table(path, "factor file", _REQUIRED, optional=_COLUMNS)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
+from roadwear.emissions.fleet import FLEET_ROAD_CLASS
 from roadwear.emissions.link_fields import FIELDS, LINK_FIELDS
 from roadwear.emissions.own import Own
 from roadwear.errors import InputError, unknown
@@ -44,7 +45,7 @@ def kept_columns(
     wanted: Sequence[str], sources: Sequence[Source], field_map: FieldMap, own: Collection[Own]
 ) -> tuple[Kept, ...]:
     """Find the columns. One that has the name of a column of ours gets `_given` after it."""
-    taken = {*FIELDS, *_OUR_COLUMNS}
+    taken = {*FIELDS, *_OUR_COLUMNS, FLEET_ROAD_CLASS}
     taken |= {f"{field}_{period}" for field in PERIOD_FIELDS for period in field_map.periods}
     taken |= {text.lower() for each in own for text in (str(each.name), each.column)}
     kept = []
