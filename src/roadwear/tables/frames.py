@@ -35,14 +35,14 @@ def read_frame(
     frame = _as_frame(given, what, pair)
     check_size(given, *frame.shape)
     header = [_normal(str(name)) for name in frame.columns]
-    columns = [_text(column) for _, column in frame.items()]
+    columns = [column_text(column) for _, column in frame.items()]
     # As in a workbook, cells stored as numbers have no notation, and say nothing of the others.
     texts = [
         text for text, kind in zip(columns, frame.dtypes, strict=True) if kind.kind not in "iuf"
     ]
     mark = decimal_mark(evidence_in(texts), tuple)
     for name, level in reversed(_index_columns(frame, "date" if "date" in expected else "time")):
-        text = _text(level)
+        text = column_text(level)
         if name not in header or not text.equals(columns[header.index(name)]):
             header, columns = [name, *header], [text, *columns]
     filled = np.zeros(len(frame), bool)
@@ -81,14 +81,14 @@ def _index_columns(frame: "pd.DataFrame", time_name: str) -> list[tuple[str, "pd
     ]
 
 
-def _text(column: "pd.Series") -> pa.Array:
+def column_text(column: "pd.Series") -> pa.Array:
     """Return a column as trimmed text, with "" for every kind of missing value."""
     import pandas as pd
 
     blank = column.isna().to_numpy()
     if isinstance(column.dtype, pd.CategoricalDtype):
         codes = pa.array(column.cat.codes.to_numpy(), mask=blank)
-        text = _text(pd.Series(column.cat.categories)).take(codes)
+        text = column_text(pd.Series(column.cat.categories)).take(codes)
     elif column.dtype.name == "geometry":
         import shapely
 
