@@ -2,58 +2,32 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from roadwear.arrays import Floats
-from roadwear.emissions.totals import known_sum
+from roadwear.arrays import Ints
 from roadwear.errors import InputError
-from roadwear.files.paths import InMemory, StrPath, require_file
+from roadwear.files.paths import InMemory, Input, StrPath, require_file
 from roadwear.names import (
-    ANY_TIER_SOURCES,
-    JOINT_SOURCE,
-    MASS,
-    METALS,
-    NUMBER,
-    NUMBER_SIZE,
-    SIZES,
     SOURCES_OF_CODE,
-    SPECIES,
-    WORN,
     Name,
 )
-from roadwear.tables.countries import chosen_country, countries_in
+from roadwear.scaling.annex import CODE_COLUMNS, read_annex
+from roadwear.scaling.by_source import TOTALS_COLUMNS, read_by_source
+from roadwear.scaling.figures import WHAT, Keys, Totals
+from roadwear.tables.countries import chosen_country, countries_in, country_key
 from roadwear.tables.encoding import read_text
 from roadwear.tables.frames import wrong_kind
-from roadwear.tables.numbers import to_numbers
-from roadwear.tables.reading import Table, read_table
-from roadwear.tables.workbook import is_workbook, open_workbook
+from roadwear.tables.reading import Reader, Table, read_table, sheet_readers
+from roadwear.tables.workbook import is_workbook, open_workbook, sheet_names
 from roadwear.text import listing
 
-NOTATION_KEYS = ("NA", "NE", "NO", "IE", "NR", "C")
-KG_PER_UNIT = {"kt": 1e6, "Gg": 1e6, "t": 1e3, "Mg": 1e3, "kg": 1.0, "g": 1e-3}
-# Annex I's columns, in small letters and digits alone. It gives species no size: they are of TSP.
-_ANNEX_NAMES = {
-    "pm25": (MASS, "PM2_5"),
-    "pm10": (MASS, "PM10"),
-    "tsp": (MASS, "TSP"),
-    **{species.lower(): (species, "TSP") for species in ("BC", *METALS)},
-    "benzoapyrene": ("BaP", "TSP"),
-    "benzobfluoranthene": ("BbF", "TSP"),
-    "benzokfluoranthene": ("BkF", "TSP"),
-    "indeno123cdpyrene": ("IcdP", "TSP"),
-}
-_INVENTORY_COLUMNS = ("species", "size", "source", "value", "unit")
 _LABEL_COLUMNS = ("vehicle", "year", "country")
-_CODE_COLUMNS = ("NFR Code", "NFR")
-_ACTIVITY_COLUMNS = ("Other activity (specified)", "Other Activity Units")
-_MILLION_KM = re.compile(r"(mileage)?(106|million|mio)(vehicle|veh|v)?km")  # as in "10^6 km"
-_WHAT = "reported totals"
-
-Totals = dict[str, dict[tuple[str, str], float]]
 
 
 @dataclass(frozen=True)
@@ -63,53 +37,130 @@ class Reported:
     label: str
     year: int | None
     totals: Totals
+    keys: Keys  # the notation keys that stand in place of figures
     by_source: dict[Name, float]  # where the file has sources; NaN for rows without any figure
     vehicle_km: dict[str, float]  # by code, where the file states it
     notes: list[str]
-    country: str | None = None  # where the file has such a column
+    country: str | None = None  # where the file says
+
+
+class _Sheet(NamedTuple):
+    """A sheet, or a whole file, and the country that it states above its table."""
+
+    name: str | None = None
+    country: str | None = None
+
+
+class _Part(NamedTuple):
+    """The rows of one country and year."""
+
+    country: str | None
+    year: int | None
+    table: Table
 
 
 def read_reported(
     path: StrPath | InMemory, year: int | None, country: str | None = None
 ) -> Reported:
     """Read the totals of one country and year. Either may be left out where the file has one."""
-    path = _totals_in(path) if isinstance(path, InMemory) else require_file(path, _WHAT)
-    sheet = stated = None
-    if isinstance(path, Path) and (sheets := _sheets_by_year(path)):
+    path = _opened(path)
+    sheet, stated = _Sheet(), None
+    if sheets := _sheets_by_year(path):
         stated = _chosen_year(path, list(sheets), year)
         sheet = sheets[stated]
-    table = read_table(path, _WHAT, sheet=sheet, optional=(*_INVENTORY_COLUMNS, *_CODE_COLUMNS))
-    code_column = next((name for name in _CODE_COLUMNS if name in table), None)
-    if code_column is None and "species" not in table:
-        raise InputError(
-            f"{path} is neither the output of `roadwear inventory` (it has no column species) nor "
-            "a sheet of Annex I (it has no column NFR Code). Give one of those."
-        )
-    if (countries := countries_in(table)) is None:
-        country = None
-    else:
-        country = chosen_country(path, countries.tolist(), country)
-        table = table.take(countries == country)
-    if "year" in table and any(table.text("year")):
-        years = table.numbers("year")
-        table.refuse(~(years % 1 == 0), "year", "is not a year", "Write the year in each row.")
-        where = f"{path} ({country})" if country else path
-        stated = _chosen_year(where, sorted(set(map(int, years))), stated or year)
+    (read,) = _readers(path, [sheet])
+    table, chosen = _table(read), None
+    if (countries := countries_in(table)) is not None:
+        chosen = chosen_country(path, countries.tolist(), country)
+        table = table.take(countries == chosen)
+    if (years := _years(table)) is not None:
+        where = f"{path} ({chosen})" if chosen else path
+        stated = _chosen_year(where, np.unique(years).tolist(), stated or year)
         table = table.take(years == stated)
-    if code_column:
-        by_source, notes = dict[Name, float](), list[str]()
-        totals, vehicle_km = _annex(table, code_column, sheet)
-    else:
-        totals, by_source = _inventory(table)
-        vehicle_km, notes = {}, table.unused_note([*_INVENTORY_COLUMNS, *_LABEL_COLUMNS])
-    chosen = listing(filter(None, [country, stated]))
-    label = f"{path.name} ({chosen})" if chosen else path.name
-    if not any(totals.values()):
+    (reported,) = _read([_Part(chosen, stated, table)], read, with_others=False)
+    if not any(reported.totals.values()):
         raise InputError(
-            f"{label} has no figure for {' or '.join(SOURCES_OF_CODE)}, which are tyre, brake and "
-            "road wear. Choose another file or --year."
+            f"{reported.label} has no figure for {' or '.join(SOURCES_OF_CODE)}, which are tyre, "
+            "brake and road wear. Choose another file or --year."
         )
-    return Reported(label, stated, totals, by_source, vehicle_km, notes, country)
+    if country and sheet.country and country_key(country) != country_key(sheet.country):
+        reported.notes.append(f"{path.name} states the country {sheet.country}, not {country}.")
+    return reported
+
+
+def read_series(path: StrPath | InMemory) -> list[Reported]:
+    """Read every country and year, and every pollutant of Annex I."""
+    path = _opened(path)
+    sheets = _sheets_by_year(path)
+    series: dict[tuple[str, int | None], Reported] = {}
+    places = list(sheets.values()) or [_Sheet()]
+    for year, sheet, read in zip_longest(sheets, places, _readers(path, places)):
+        parts = list(_parts(_table(read), sheet.country, year))
+        for each in _read(parts, read, with_others=True):
+            if series.setdefault((country_key(each.country or ""), each.year), each) is not each:
+                raise InputError(f"{each.label} stands on two sheets. Remove one.")
+    found = list(series.values())
+    if used := {sheet.name for sheet in sheets.values() if sheet.name}:
+        assert isinstance(path, Path)
+        if others := [name for name in sheet_names(path, WHAT) if name not in used]:
+            found[0].notes.append(f"Sheets of {path.name} that name no year: {listing(others)}.")
+    # A workbook is of one country, though some of its sheets may not say so.
+    if len(stated := {each.country for each in found} - {None}) == 1:
+        return [replace(each, country=next(iter(stated))) for each in found]
+    return found
+
+
+def _opened(path: StrPath | InMemory) -> Input:
+    return _totals_in(path) if isinstance(path, InMemory) else require_file(path, WHAT)
+
+
+def _readers(path: Input, sheets: Sequence[_Sheet]) -> list[Reader]:
+    if isinstance(path, Path) and (names := [sheet.name for sheet in sheets if sheet.name]):
+        return list(sheet_readers(path, WHAT, names))
+    return [lambda known: read_table(path, WHAT, optional=known)]
+
+
+def _table(read: Reader) -> Table:
+    table = read((*TOTALS_COLUMNS, *CODE_COLUMNS))
+    if not any(name in table for name in ("species", *CODE_COLUMNS)):
+        raise InputError(
+            f"{table.path} is neither the output of `roadwear inventory` (it has no column "
+            "species) nor a sheet of Annex I (it has no column NFR Code). Give one of those."
+        )
+    return table
+
+
+def _years(table: Table) -> Ints | None:
+    if "year" not in table or not any(table.text("year")):
+        return None
+    years = table.numbers("year")
+    table.refuse(~(years % 1 == 0), "year", "is not a year", "Write the year in each row.")
+    return years.astype(np.int64)
+
+
+def _parts(table: Table, country: str | None, year: int | None) -> Iterator[_Part]:
+    """Divide a table by its columns country and year. The arguments stand in for those it lacks."""
+    if not len(table):
+        raise InputError(f"{table.path} has no rows. Save the {WHAT} again.")
+    columns = [
+        [stated] * len(table) if own is None else own.tolist()
+        for own, stated in ((countries_in(table), country), (_years(table), year))
+    ]
+    rows = defaultdict(list)
+    for row, labels in enumerate(zip(*columns, strict=True)):
+        rows[labels].append(row)
+    return (_Part(key[0], key[1], table.take(np.array(own))) for key, own in rows.items())
+
+
+def _read(parts: Sequence[_Part], read: Reader, with_others: bool) -> Iterator[Reported]:
+    tables = [part.table for part in parts]
+    is_annex = any(name in tables[0] for name in CODE_COLUMNS)
+    found = read_annex(tables, read, with_others) if is_annex else map(read_by_source, tables)
+    for (country, year, table), figures in zip(parts, found, strict=True):
+        chosen = listing(filter(None, [country, year]))
+        label = f"{table.path.name} ({chosen})" if chosen else table.path.name
+        notes = [] if is_annex else table.unused_note([*TOTALS_COLUMNS, *_LABEL_COLUMNS])
+        yield Reported(label, year, *figures, notes, country)
 
 
 def _totals_in(given: InMemory) -> InMemory:
@@ -123,25 +174,28 @@ def _totals_in(given: InMemory) -> InMemory:
     return replace(given, content=frame)
 
 
-def _sheets_by_year(path: Path) -> dict[int, str | None]:
+def _sheets_by_year(path: Input) -> dict[int, _Sheet]:
     """Return the sheets that are named for a year, or that state one above their table."""
+    if not isinstance(path, Path):
+        return {}
     if not is_workbook(path):
-        top = read_text(path, _WHAT)[:5000]
-        stated = re.search(r'(?i)(?:^|[\r\n])\W*year:"?\s*[,;\t]\s*"?(\d{4})\b', top)
-        return {int(stated[1]): None} if stated else {}
-    sheets: dict[int, str | None] = {}
-    with open_workbook(path, _WHAT) as book:
+        top = read_text(path, WHAT)[:5000]
+        above = r'(?i)(?:^|[\r\n])\W*{}:"?\s*[,;\t] *"?({})\b'
+        stated = re.search(above.format("year", r"\d{4}"), top)
+        country = re.search(above.format("country", r"\w[\w ]*"), top)
+        return {int(stated[1]): _Sheet(None, country[1] if country else None)} if stated else {}
+    sheets: dict[int, _Sheet] = {}
+    with open_workbook(path, WHAT) as book:
         for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
-            year = sheet.title.strip()
-            if not re.fullmatch(r"\d{4}", year):
-                rows = sheet.iter_rows(max_row=9, max_col=2, values_only=True)
-                cells = pairwise(str(cell).strip().lower() for row in rows for cell in row)
-                year = dict(cells).get("year:", "")
-            if re.fullmatch(r"\d{4}", year) and (
-                sheets.setdefault(int(year), sheet.title) != sheet.title
-            ):
+            rows = sheet.iter_rows(max_row=9, max_col=2, values_only=True)
+            cells = pairwise(str(cell or "").strip() for row in rows for cell in (*row, ""))
+            beside = {label.lower(): value for label, value in cells}
+            years = (sheet.title.strip(), beside.get("year:", ""))
+            year = next((int(text) for text in years if re.fullmatch(r"\d{4}", text)), None)
+            own = _Sheet(sheet.title, beside.get("country:") or None)
+            if year is not None and sheets.setdefault(year, own) != own:
                 raise InputError(
-                    f"{path}: the sheets {sheets[int(year)]} and {sheet.title} are both for "
+                    f"{path}: the sheets {sheets[year].name} and {sheet.title} are both for "
                     f"{year}. Remove one."
                 )
     return sheets
@@ -153,136 +207,3 @@ def _chosen_year(path: object, years: list[int], wanted: int | None) -> int:
     if wanted is not None and wanted not in years:
         raise InputError(f"{path} has no totals for {wanted}. Set --year to {listing(years)}.")
     return years[0] if wanted is None else wanted
-
-
-def _amounts(table: Table, column: str) -> Floats:
-    values = table.numbers(column, units={}, blanks=_keys_in(table.text(column)))
-    table.refuse(values < 0, column, "is negative", "Correct it, or write NE.")
-    return values
-
-
-def _worth(unit: str, species: str) -> float:
-    """Return a unit in kg or particles, or NaN. Only Mg depends on its case: mg is another."""
-    units = {"particles": 1.0} if species == NUMBER else KG_PER_UNIT
-    any_case = {name.lower(): worth for name, worth in units.items() if name != "Mg"}
-    return units.get(unit, any_case.get(unit.lower(), np.nan))
-
-
-def _keys_in(cells: list[str]) -> list[str]:
-    """Return the cells that hold notation keys, of which there may be several: "NA, NO"."""
-    keys = set(NOTATION_KEYS)
-    return [cell for cell in set(cells) if keys.issuperset(re.split(r"[,;/\s]+", cell.upper()))]
-
-
-def _known(table: Table, column: str, valid: dict[str, str]) -> list[str]:
-    """Return a column in the spelling of the naming scheme."""
-    words = [valid.get(cell.lower().replace(".", "_"), "") for cell in table.text(column)]
-    remedy = f"Write one of {listing(valid.values(), 60)}."
-    table.refuse(np.array([not word for word in words], bool), column, "is unknown", remedy)
-    return words
-
-
-def _inventory(table: Table) -> tuple[Totals, dict[Name, float]]:
-    species, sizes, sources = (
-        _known(table, column, {word.lower(): word for word in valid})
-        for column, valid in (
-            ("species", (MASS, NUMBER, *SPECIES)),
-            ("size", (*SIZES, WORN, NUMBER_SIZE)),
-            ("source", ANY_TIER_SOURCES),
-        )
-    )
-    worth = np.array(list(map(_worth, table.text("unit"), species)))
-    values = _amounts(table, "value")
-    remedy = f"Write {listing(KG_PER_UNIT)}, or particles for PN."
-    table.refuse(np.isnan(worth) & ~np.isnan(values), "unit", "is unknown", remedy)
-    _refuse_repeated_rows(table)
-
-    totals: Totals = {code: defaultdict(float) for code in SOURCES_OF_CODE}
-    amounts: dict[Name, list[float]] = defaultdict(list)
-    covered: dict[tuple[str, str], set[str]] = defaultdict(set)
-    pairs = zip(species, sizes, strict=True)
-    for pair, source, value in zip(pairs, sources, values * worth, strict=True):
-        covered[pair].add(source)
-        amounts[Name(*pair, source)].append(float(value))
-        for code, members in SOURCES_OF_CODE.items():
-            if source.partition("_")[0] in members and not np.isnan(value):
-                totals[code][pair] += float(value)
-    for (kind, size), found in covered.items():
-        own = sorted(found & {"tyre", "brake", JOINT_SOURCE})
-        if own not in ([], [JOINT_SOURCE], ["brake", "tyre"]):
-            raise InputError(
-                f"{table.path}: {kind} in {size} has the sources {listing(own)}, but 1A3bvi is "
-                "tyre and brake wear together. Give rows for both, or for tyre_brake alone."
-            )
-    by_source = {name: known_sum(each) for name, each in amounts.items()}
-    return {code: dict(each) for code, each in totals.items()}, by_source
-
-
-def _refuse_repeated_rows(table: Table) -> None:
-    """Refuse rows that would count twice: copies, and sums among the vehicles."""
-    if "vehicle" in table:
-        is_sum = np.isin(np.char.lower(np.array(table.text("vehicle"), str)), ("all", "total"))
-        if not is_sum.all():
-            table.refuse(is_sum, "vehicle", "sums other rows", "Remove it, or the others.")
-    columns = [table.text(name) for name in table.cells if name != table.header("value")]
-    first_line: dict[tuple[str, ...], int] = {}
-    for line, row in zip(table.lines, zip(*columns, strict=True), strict=True):
-        if first_line.setdefault(row, line) != line:
-            raise InputError(
-                f"{table.path}: {table.place(line)} is for the same as "
-                f"{table.place(first_line[row])}. Remove one, or add the two up."
-            )
-
-
-def _annex(table: Table, code_column: str, sheet: str | None) -> tuple[Totals, dict[str, float]]:
-    """Read the two rows, and their mileage.
-
-    Annex I names its pollutants in one header row, and units in the next.
-    """
-    named = read_table(table.path, _WHAT, sheet=sheet, optional=["PM2.5", "PM10", "TSP", *METALS])
-    codes = np.array([_squeezed(cell) for cell in table.text(code_column)], str)
-    lines = {code: table.lines[codes == code.lower()] for code in SOURCES_OF_CODE}
-    for code, found in lines.items():
-        if len(found) != 1:
-            raise InputError(
-                f"{table.path} has {len(found)} rows for {code}. It needs one, in which a "
-                "notation key such as NE may stand for a figure."
-            )
-    rows = named.take(np.isin(named.lines, list(lines.values())))
-    totals: Totals = {code: {} for code in SOURCES_OF_CODE}
-    for header in named.cells:
-        name, _, unit = header.rstrip("]").partition("[")
-        pair = _ANNEX_NAMES.get(_squeezed(re.sub(r" \(column \d+\)$", "", name)))
-        if pair is None:
-            continue
-        rows.header(re.sub(r" \(column \d+\)$", "", header))  # refuses a column given twice
-        values = _amounts(rows, header)
-        unit = unit.strip() or named.text(header)[0]
-        if np.isnan(_worth(unit, pair[0])) and not np.isnan(values).all():
-            raise InputError(
-                f"{table.path}: the unit of {header} is {unit!r}. "
-                f"Write one of {listing(KG_PER_UNIT)} below the name."
-            )
-        for code, line in lines.items():
-            if not np.isnan(value := values[rows.lines == line[0]][0]):
-                totals[code][pair] = float(value) * _worth(unit, pair[0])
-    by_line = _mileage(rows)
-    return totals, {code: by_line[line[0]] for code, line in lines.items() if line[0] in by_line}
-
-
-def _mileage(rows: Table) -> dict[int, float]:
-    """Return the vehicle-km by line. The activity is free text, so another kind is no fault."""
-    if not all(name in rows for name in _ACTIVITY_COLUMNS):
-        return {}
-    amount, unit = _ACTIVITY_COLUMNS
-    values = to_numbers(rows.cells[rows.header(amount)], rows.decimal_mark(amount)).values
-    found = zip(rows.lines.tolist(), values.tolist(), rows.text(unit), strict=True)
-    return {
-        line: value * 1e6
-        for line, value, text in found
-        if value > 0 and _MILLION_KM.fullmatch(_squeezed(text))
-    }
-
-
-def _squeezed(text: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", text.lower())

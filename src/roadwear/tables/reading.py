@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ from roadwear.tables.arrow import text_array
 from roadwear.tables.dbase import read_dbase
 from roadwear.tables.delimited import read_delimited
 from roadwear.tables.frames import read_frame
-from roadwear.tables.layout import Body
+from roadwear.tables.layout import Body, Row
 from roadwear.tables.notation import Evidence, decimal_mark, evidence_in, two_readings
 from roadwear.tables.numbers import (
     NO_VALUE,
@@ -29,7 +30,13 @@ from roadwear.tables.numbers import (
     to_numbers,
 )
 from roadwear.tables.times import Times, to_times
-from roadwear.tables.workbook import WORKBOOK_SUFFIXES, is_workbook, read_sheet
+from roadwear.tables.workbook import (
+    WORKBOOK_SUFFIXES,
+    below_header,
+    is_workbook,
+    read_sheet,
+    rows_of_sheets,
+)
 from roadwear.text import counted, listing
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".att", *WORKBOOK_SUFFIXES, ".dbf")
@@ -177,6 +184,9 @@ class Table:
         )
 
 
+Reader = Callable[[Collection[str]], Table]
+
+
 def unused_note(path: Input, headers: Collection[str]) -> list[str]:
     """Name some columns of a file as not used, if there are any."""
     return [f"Columns of {path.name} that are not used: {listing(headers)}."] if headers else []
@@ -209,6 +219,18 @@ def read_table(
         table.header(column)
     _refuse_totals_row(table)
     return table
+
+
+def sheet_readers(path: Path, what: str, names: Iterable[str]) -> Iterator[Reader]:
+    """Yield a function for each sheet that gives the table below the header with some columns.
+
+    Unlike `read_table` this parses a sheet once, however many of its header rows are needed.
+    """
+
+    def table(rows: list[Row], decimal: str, known: Collection[str]) -> Table:
+        return _table(path, *below_header(path, rows, known), "", decimal)
+
+    return (partial(table, *each) for each in rows_of_sheets(path, what, names))
 
 
 def _of_file(path: Path, what: str, known: list[str], sheet: str | None) -> Table:

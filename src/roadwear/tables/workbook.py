@@ -5,10 +5,10 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from decimal import Decimal
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -90,20 +90,45 @@ def read_sheet(
     path: Path, what: str, known: Collection[str], name: str | None
 ) -> tuple[list[str], Body, str]:
     """Return the header of a sheet, what is below it, and the decimal mark of its text cells."""
+    with _opened(path, what) as (book, formulas):
+        sheet, texts = _choose_sheet(path, book, known, name), set[str]()
+        rows = _rows(path, sheet, formulas and formulas[sheet.title], texts)
+        header, body = below_header(path, rows, known)
+    return header, body, _decimal_mark(texts)
+
+
+def rows_of_sheets(path: Path, what: str, names: Iterable[str]) -> Iterator[tuple[list[Row], str]]:
+    """Yield all rows of some small sheets, with their decimal mark. The file is opened once."""
+    with _opened(path, what) as (book, formulas):
+        for name in names:
+            sheet, texts = _choose_sheet(path, book, (), name), set[str]()
+            rows = list(_rows(path, sheet, formulas and formulas[name], texts))
+            yield rows, _decimal_mark(texts)
+
+
+def below_header(path: Path, rows: Iterable[Row], known: Collection[str]) -> tuple[list[str], Body]:
+    """Return the header that has most of the `known` names, and what is below it."""
+    rest = iter(rows)
+    top = list(islice(rest, TOP_ROWS))
+    position = find_header([cells for _, cells in top], known).position
+    body = read_body(path, chain(top[position + 1 :], rest))
+    return list(top[position][1]) if top else [], body
+
+
+@contextmanager
+def _opened(path: Path, what: str) -> Iterator[tuple[Any, Any]]:
+    """Yield a workbook, and one with its formulas if some may never have been calculated."""
     with ExitStack() as stack:
-        book = stack.enter_context(open_workbook(path, what))
+        book, formulas = stack.enter_context(open_workbook(path, what)), None
         stack.enter_context(_one_message(path, what))
-        sheet = _choose_sheet(path, book, known, name)
-        written = None
         if not isinstance(book, Book) and _may_lack_values(path):
-            written = stack.enter_context(open_workbook(path, what, formulas=True))[sheet.title]
-        top = _top(path, sheet)
-        position = find_header(top, known).position
-        texts: set[str] = set()
-        body = read_body(path, islice(_rows(path, sheet, written, texts), position + 1, None))
-    # Cells stored as numbers have no notation, so they say nothing about the others.
-    mark = decimal_mark(evidence_in([text_array(list(texts))]), tuple)
-    return list(top[position]) if top else [], body, mark
+            formulas = stack.enter_context(open_workbook(path, what, formulas=True))
+        yield book, formulas
+
+
+def _decimal_mark(texts: set[str]) -> str:
+    """Cells stored as numbers have no notation, so they say nothing about the others."""
+    return decimal_mark(evidence_in([text_array(list(texts))]), tuple)
 
 
 def sheet_names(path: Path, what: str) -> list[str]:
