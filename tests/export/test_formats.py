@@ -12,7 +12,7 @@ from grid_models import export, refusal, stub, wrf_domain, write_table
 from support import ROOT, cli, streets
 
 import roadwear as rw
-from roadwear.export.clrtap import ceip, nfr_table
+from roadwear.export.clrtap import ceip, gnfr, nfr_table
 from roadwear.export.ctm import cmaq, hourly
 from roadwear.export.ctm.wrfchem import files as wrfchem
 from roadwear.export.formats import FORMATS
@@ -26,6 +26,7 @@ GRIDDESC = "' '\n'LCC'\n2 45 55 10 10 50\n' '\n'TOWN'\n'LCC' -10000 -10000 1000 
 HOURS = {"start": "2024-03-01", "end": "2024-03-01T02:00", "timezone": "UTC"}
 NEEDS = {
     "ceip": {"country": "DE"},
+    "gnfr": {"country": "DE"},
     "hourly": HOURS | {"pollutants": "PM10_road"},
     "wrfchem": HOURS,
     "cmaq": HOURS,
@@ -72,6 +73,7 @@ def doubled(function):
         ("hourly", hourly.Gridded, "kg"),
         ("emep", Cells, "dense"),
         ("ceip", ceip, "combine"),
+        ("gnfr", gnfr, "combine"),
         ("nfr", nfr_table, "_cell"),
         ("wrfchem", wrfchem, "ug_per_m2_s"),
         ("cmaq", cmaq.Gridded, "dense"),

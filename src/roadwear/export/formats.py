@@ -44,6 +44,7 @@ FORMATS = {
     "emep": Format("clrtap.emep", "NetCDF for the EMEP MSC-W model"),
     "ceip": Format("clrtap.ceip", "CEIP gridded text"),
     "nfr": Format("clrtap.nfr", "the rows 1A3bvi and 1A3bvii of Annex I"),
+    "gnfr": Format("clrtap.gnfr", "the pollutants of Annex I for each cell of the EMEP grid"),
     "wrfchem": Format("ctm.wrfchem.files", "a folder of wrfchemi files"),
     "cmaq": Format("ctm.cmaq", "a folder of I/O API files, one a day"),
     "links": Format("links.table", "rates per link, for the year or by the hour"),

@@ -11,11 +11,12 @@ from roadwear.tables.writing import NOT_ESTIMATED
 from roadwear.text import listing
 
 NOT_APPLICABLE = "NA"
+SECTOR = "F_RoadTransport"
 _LONG_NAMES = {
     "1A3bvi": "Road transport: Automobile tyre and brake wear",
     "1A3bvii": "Road transport: Automobile road abrasion",
 }
-_KG = {"kt": 1e6, "t": 1e3}
+_KG = {"kt": 1e6, "t": 1e3, "kg": 1.0, "g I-TEQ": 1e-3}
 _METALS = ("Pb", "Cd", "Hg", "As", "Cr", "Cu", "Ni", "Se", "Zn")
 _PAH_LABELS = (
     "benzo(a) pyrene",
@@ -32,7 +33,7 @@ class Scaled(NamedTuple):
     vehicle_km: float
 
 
-class _Column(NamedTuple):
+class Column(NamedTuple):
     """A column of the template: the names that it sums, or else its notation key."""
 
     label: str
@@ -40,34 +41,47 @@ class _Column(NamedTuple):
     names: tuple[Name, ...] = ()
     key: str = NOT_ESTIMATED
 
+    @property
+    def header(self) -> str:
+        """The label with its unit."""
+        return f"{self.label} [{self.unit}]"
+
+    @property
+    def kg_per_unit(self) -> float:
+        """The worth of a pollutant's unit."""
+        return _KG[self.unit]
+
+    def names_from(self, sources: Sequence[str]) -> list[Name]:
+        """Return each of the names for each of some sources."""
+        return [name._replace(source=source) for name in self.names for source in sources]
+
 
 def _in_tsp(*species: str) -> tuple[Name, ...]:
     return tuple(Name(each, "TSP") for each in species)
 
 
-def _not_applicable(unit: str, *labels: str) -> list[_Column]:
-    return [_Column(label, unit, key=NOT_APPLICABLE) for label in labels]
+def _not_applicable(unit: str, *labels: str) -> list[Column]:
+    return [Column(label, unit, key=NOT_APPLICABLE) for label in labels]
 
 
-_COLUMNS = (
+POLLUTANTS = (
     *_not_applicable("kt", "NOx (as NO2)", "NMVOC", "SOx (as SO2)", "NH3"),
-    *(_Column(size.replace("_", "."), "kt", (Name(MASS, size),)) for size in ("PM2_5", "PM10")),
-    _Column("TSP", "kt", _in_tsp(MASS)),
-    _Column("BC", "kt", _in_tsp("BC")),
+    *(Column(size.replace("_", "."), "kt", (Name(MASS, size),)) for size in ("PM2_5", "PM10")),
+    Column("TSP", "kt", _in_tsp(MASS)),
+    Column("BC", "kt", _in_tsp("BC")),
     *_not_applicable("kt", "CO"),
-    *(_Column(metal, "t", _in_tsp(metal)) for metal in _METALS),
-    _Column("PCDD/PCDF", "g I-TEQ"),
-    *(_Column(label, "t", _in_tsp(pah)) for label, pah in zip(_PAH_LABELS, PAHS, strict=True)),
-    _Column("Total 1-4", "t", _in_tsp(*PAHS)),
-    _Column("HCB", "kg"),
-    _Column("PCBs", "kg"),
-    *_not_applicable(
-        "TJ NCV", "Liquid Fuels", "Solid Fuels", "Gaseous Fuels", "Biomass", "Other Fuels"
-    ),
+    *(Column(metal, "t", _in_tsp(metal)) for metal in _METALS),
+    Column("PCDD/PCDF", "g I-TEQ"),
+    *(Column(label, "t", _in_tsp(pah)) for label, pah in zip(_PAH_LABELS, PAHS, strict=True)),
+    Column("Total 1-4", "t", _in_tsp(*PAHS)),
+    Column("HCB", "kg"),
+    Column("PCBs", "kg"),
 )
+_FUELS = ("Liquid Fuels", "Solid Fuels", "Gaseous Fuels", "Biomass", "Other Fuels")
+_COLUMNS = (*POLLUTANTS, *_not_applicable("TJ NCV", *_FUELS))
 HEADER = (
     *("Year", "GNFR", "NFR Code", "Long name", "Notes"),
-    *(f"{column.label} [{column.unit}]" for column in _COLUMNS),
+    *(column.header for column in _COLUMNS),
     *("Other activity (specified)", "Other Activity Units"),
 )
 
@@ -91,7 +105,7 @@ def nfr_rows(
                 f"Emissions scaled to {scaled[code].label}; {note}",
                 scaled[code].vehicle_km,
             )
-        labels = [year or "", "F_RoadTransport", code, long_name, note]
+        labels = [year or "", SECTOR, code, long_name, note]
         mileage = NOT_ESTIMATED if math.isnan(own_km) else own_km / 1e6
         rows.append([*labels, *cells, mileage, "Mileage [10^6 km]"])
     return rows
@@ -103,7 +117,7 @@ def kg_in(rows: Sequence[Sequence[object]]) -> dict[str, float]:
     for place, column in enumerate(_COLUMNS, HEADER.index("Notes") + 1):
         numbers = [cell for row in rows if isinstance(cell := row[place], float)]
         if numbers and len(column.names) == 1:
-            found[str(column.names[0])] = sum(numbers) * _KG[column.unit]
+            found[str(column.names[0])] = sum(numbers) * column.kg_per_unit
     return found
 
 
@@ -122,19 +136,25 @@ def _sources_in(model: Model, code: str) -> tuple[str, ...]:
     return tuple(source for source in model.factors.sources if source in covered)
 
 
-def _cell(model: Model, carriers: Floats, sources: tuple[str, ...], column: _Column) -> float | str:
-    names = [name._replace(source=source) for name in column.names for source in sources]
+def _cell(model: Model, carriers: Floats, sources: tuple[str, ...], column: Column) -> float | str:
+    names = column.names_from(sources)
     known = [float(model.weights(name) @ carriers) for name in names if model.sources_of(name)]
-    return math.fsum(known) / _KG[column.unit] if known else column.key
+    return math.fsum(known) / column.kg_per_unit if known else column.key
 
 
 def _note(model: Model, sources: tuple[str, ...]) -> str:
-    """Say how the row was made, and which of its figures lack a source or a compound."""
+    """Say how the row was made, and what its figures lack."""
     notes = [f"Factors: {model.factors.name}", "BC, metals and PAHs as contained in TSP"]
-    for column in _COLUMNS:
-        names = [name._replace(source=source) for name in column.names for source in sources]
+    return "; ".join(notes + gaps_in(model, sources))
+
+
+def gaps_in(model: Model, sources: tuple[str, ...]) -> list[str]:
+    """Name the figures for some sources that lack one of them, or a compound."""
+    notes = []
+    for column in POLLUTANTS:
+        names = column.names_from(sources)
         absent = [name for name in names if not model.sources_of(name)]
         if absent and absent != names:
             lacks = (name.species if len(column.names) > 1 else name.source for name in absent)
             notes.append(f"{column.label} without {' and '.join(dict.fromkeys(lacks))} (NE)")
-    return "; ".join(notes)
+    return notes
