@@ -17,7 +17,8 @@ from roadwear.version import __version__
 
 if TYPE_CHECKING:
     from roadwear import equations
-    from roadwear.comparison.compare import Comparison, compare
+    from roadwear.comparison.base import Comparison
+    from roadwear.comparison.compare import compare
     from roadwear.gridding.definitions import Grid
     from roadwear.hotspots.result import Hotspots
     from roadwear.inspection.result import Inspection
@@ -57,7 +58,8 @@ __all__ = [
 
 # Loaded on first use, so that `roadwear --help` waits for no numerical library.
 _HOMES = {
-    "comparison.compare": ("Comparison", "compare"),
+    "comparison.base": ("Comparison",),
+    "comparison.compare": ("compare",),
     "gridding.definitions": ("Grid",),
     "hotspots.result": ("Hotspots",),
     "inspection.result": ("Inspection",),

@@ -7,6 +7,7 @@ from roadwear.settings.kinds import OptionalPath, Words
 class CompareSettings(Section):
     """What to compare, and where to write it."""
 
-    output: OptionalPath = option(None, "The folder for tables, grid, links and report.", "DIR")
+    output: OptionalPath = option(None, "The folder to write; for inventories also a CSV.", "PATH")
     pollutants: Words = option((), "The names to compare.", "LIST", default_text="all they share")
+    country: str | None = option(None, "The one country to take from inventories.", "CODE")
     overwrite: bool = overwrite_option()

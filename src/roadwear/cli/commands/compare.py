@@ -9,12 +9,13 @@ from roadwear.cli.printing import warn
 
 
 @click.command("compare", cls=Command, settings="roadwear.comparison.settings:CompareSettings")
-@click.argument("before", metavar="DIR_A")
-@click.argument("after", metavar="DIR_B")
+@click.argument("before", metavar="OLD")
+@click.argument("after", metavar="NEW")
 def command(before: str, after: str, **options: Any) -> None:
-    """Show what changes from one result to another.
+    """Show what changes from one result or inventory to another.
 
-    Every change is DIR_B minus DIR_A.
+    OLD and NEW are two result folders, or two inventories: totals or NFR rows as CSV, or workbooks
+    of Annex I. Every change is NEW minus OLD.
     """
     from roadwear.comparison.compare import make_comparison
 
