@@ -72,6 +72,7 @@ def test_each_row_has_its_own_year_in_totals_nfr_rows_and_intervals(tmp_path):
     nfr = pd.read_csv(tmp_path / "nfr.csv").query("`NFR Code` == '1A3bvi'")
     brakes = (1e6 * nfr["PM10 [kt]"] - tyres) / BRAKING_AT_50
     assert brakes.tolist() == pytest.approx(list(due.values()), rel=0.005)
+    assert "Cars: modelled for Germany 2050, under Euro 7" in nfr.Notes.iloc[-1]
     assert "speed corrections, the country's modelled cars" in str(result)
     assert sum(note.startswith("Fleet: Germany") for note in result.assumptions) == 2
 

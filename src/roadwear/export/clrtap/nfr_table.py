@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from roadwear.arrays import Floats
+from roadwear.emissions.factor_set import EURO7
 from roadwear.emissions.model import Model
 from roadwear.names import JOINT_SOURCE, MASS, PAHS, SOURCES_OF_CODE, Name
 from roadwear.tables.writing import NOT_ESTIMATED
@@ -145,6 +146,9 @@ def _cell(model: Model, carriers: Floats, sources: tuple[str, ...], column: Colu
 def _note(model: Model, sources: tuple[str, ...]) -> str:
     """Say how the row was made, and what its figures lack."""
     notes = [f"Factors: {model.factors.name}", "BC, metals and PAHs as contained in TSP"]
+    if model.fleet.country:
+        capped = ", under Euro 7" if model.factors.select(EURO7) else ""
+        notes.insert(1, f"Cars: modelled for {model.fleet.name}{capped}")
     return "; ".join(notes + gaps_in(model, sources))
 
 
