@@ -61,6 +61,8 @@ def test_any_two_forms_give_the_change_of_the_guidebooks(tmp_path, old_kind, new
     mileage = change.totals.query("pollutant == 'Mileage'")
     both_have_it = {old_kind, new_kind} <= {"object", "nfr"}
     assert mileage.after.tolist() == [1000, 1000, 2000, 2000] * both_have_it
+    has_one = len({old_kind in ("object", "nfr"), new_kind != "totals"}) == 2
+    assert ("inventory states its mileage" in str(change)) == has_one
     assert "+25.5 %" in str(change) and "+40.0 %" in str(change)
 
 

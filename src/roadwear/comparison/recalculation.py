@@ -78,6 +78,9 @@ def compare_inventories(before: object, after: object, settings: CompareSettings
         asked = listing(settings.pollutants) or "any pollutant of Annex I"
         raise InputError(f"Neither inventory has a figure for {asked}. Check --pollutants.")
     notes = assumed + coverage_notes(rows, "the old inventory", "the new inventory")
+    if old.has_mileage != new.has_mileage:
+        side = "old" if old.has_mileage else "new"
+        notes.append(f"Only the {side} inventory states its mileage in {MILEAGE.unit}.")
     warnings = []
     if not any(row.status == BOTH for row in rows):
         warnings.append(
