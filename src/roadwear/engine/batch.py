@@ -1,8 +1,8 @@
 """The work on one batch: check, edit, emit, grid."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
@@ -40,6 +40,8 @@ class Job:
     link_names: tuple[Name, ...] | None = None
     scenario: "Scenario | None" = None
     origins: tuple[str, ...] = ()  # of traffic; those to keep apart in `Sums.by_origins`
+    # Looks at each batch and the days of the year, before any scenario; see `Sums.surveys`.
+    survey: Callable[[Links, int], Any] | None = None
 
 
 @dataclass
@@ -59,6 +61,7 @@ class Sums:
     evidence: Evidence = field(default_factory=Evidence)  # likewise
     edits: dict[Remark, Floats] = field(default_factory=dict)  # a scenario's marks on its rows
     by_origins: dict[Origins, OriginSums] = field(default_factory=dict)
+    surveys: list[Any] = field(default_factory=list)
     rejections: list[Rejection] = field(default_factory=list)
     # Of the links table, so that a later command can tell whether its file is still the same.
     rows: int = 0
@@ -89,6 +92,7 @@ class Sums:
             self.by_origins[origins] = earlier.plus(sums) if earlier else sums
         self.given_vehicle_km += other.given_vehicle_km
         self.evidence.add(other.evidence)
+        self.surveys += other.surveys
         self.rejections += other.rejections
         self.rows += other.rows
         self.columns = self.columns or other.columns
@@ -120,6 +124,8 @@ def compute_batch(job: Job, batch: Batch) -> Outcome:
     sums.remarks = findings.tally(given_vehicle_km)
     sums.given_vehicle_km = float(given_vehicle_km.sum())
     sums.evidence = gather(job.network, batch, checked)
+    if job.survey is not None:
+        sums.surveys.append(job.survey(links, job.days))
 
     if job.scenario is not None:
         marks = Findings()

@@ -1,4 +1,4 @@
-"""The check that ends every run: links = gridded + outside."""
+"""The check that ends every run: links + remainder = gridded + outside."""
 
 from collections.abc import Mapping
 
@@ -20,17 +20,20 @@ def balance(
     cells: Cells,
     outside: Floats,
     magnitude: Floats | None = None,
+    remainder: Floats | None = None,
 ) -> dict[str, Balance]:
-    """Return the three sums for each name, or raise if they do not agree.
+    """Return the sums for each name, or raise if they do not agree.
 
     Values of both signs can cancel, so they are judged against `magnitude`, their absolute sum.
     """
-    sums = on_links, cells.values.sum(axis=1), outside
+    remainder = np.zeros_like(on_links) if remainder is None else remainder
+    magnitude = on_links + remainder if magnitude is None else magnitude
+    sums = on_links, cells.values.sum(axis=1), outside, remainder
     ledger = {}
     for name, row in weights.items():
         entry = Balance(*(float(row @ values) for values in sums))
-        gap = entry.links - entry.gridded - entry.outside
-        if not abs(gap) <= TOLERANCE * np.abs(row) @ (on_links if magnitude is None else magnitude):
+        gap = entry.total - entry.gridded - entry.outside
+        if not abs(gap) <= TOLERANCE * np.abs(row) @ magnitude:
             raise BalanceError(
                 f"The mass ledger of {name} does not close: {entry}. Nothing was written. "
                 "This is a fault in roadwear; please report it with the input."

@@ -31,6 +31,11 @@ class Format(NamedTuple):
         return import_module(f"roadwear.export.{self.module}").write  # type: ignore[no-any-return]
 
     @property
+    def is_of_roads(self) -> bool:
+        """Whether it writes links, and so has no place for a remainder."""
+        return self.module.startswith(("street.", "links."))
+
+    @property
     def settings(self) -> type["ExportSettings"]:
         """The class of its options."""
         return self.write.__annotations__["settings"]  # type: ignore[no-any-return]
@@ -91,6 +96,8 @@ def write_format(
     receipt = FORMATS[format].write(result, settings)
     unused = _unused(format, options, receipt.idle)
     receipt.warnings[:0] = result.misplacement() + receipt.mismatches() + unused
+    if FORMATS[format].is_of_roads:
+        receipt.warnings += result.without_remainder(f"The format {format} is")
     return receipt
 
 

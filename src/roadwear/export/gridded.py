@@ -9,10 +9,11 @@ import numpy as np
 
 from roadwear.arrays import Floats, Ints
 from roadwear.export.receipt import Receipt, outside_note
+from roadwear.export.remainder_hours import remainder_amounts
 from roadwear.export.requirements import require_agreement
 from roadwear.export.timing import Timing
 from roadwear.gridding.areas import cell_areas_m2
-from roadwear.gridding.cells import Cells, CellSum
+from roadwear.gridding.cells import Cells, CellSum, sum_cells
 from roadwear.gridding.cutting import share_out
 from roadwear.gridding.grid import RegularGrid, columns_and_rows
 from roadwear.network.links import Links
@@ -29,6 +30,13 @@ class _Group(NamedTuple):
     amounts: Floats  # stream × cell
 
 
+class _Remainder(NamedTuple):
+    """Each of its cells has the same course, so it needs no stream × cell."""
+
+    amounts: Floats  # group × stream
+    shares: Floats  # of each occupied cell
+
+
 @dataclass(frozen=True)
 class Gridded:
     """The occupied cells of a grid. Its size does not depend on the number of hours."""
@@ -38,6 +46,7 @@ class Gridded:
     column: Ints  # of each occupied cell, counted from the window's corner
     row: Ints
     groups: list[_Group]
+    remainder: _Remainder | None = None
 
     def kg(self, weights: Floats, hours: range) -> Floats:
         """Return hour × occupied cell for weights by carrier."""
@@ -45,7 +54,10 @@ class Gridded:
         factors = timeline.factors(hours) * timeline.stream_weights(weights)[:, None]
         kg = np.zeros((len(hours), len(self.row)))
         for number, cell, amounts in self.groups:
-            kg[:, cell] += mixed(amounts, factors[number])
+            kg[:, cell] += mixed(amounts, factors[number, : len(amounts)])
+        if self.remainder is not None:
+            amounts, shares = self.remainder
+            kg += mixed(amounts.reshape(-1, 1), factors.reshape(amounts.size, -1)) * shares
         return kg
 
     @cached_property
@@ -62,7 +74,7 @@ class Gridded:
 
 
 def grid_by_hour(timing: Timing) -> Gridded:
-    """Grid the streams of all links. The tally of `timing` then holds what is on the grid."""
+    """Grid all streams, and any remainder. The tally of `timing` then holds what is on the grid."""
     result, streams = timing.result, timing.timeline.streams
     grid = result.grid_definition
     # Where hourly speeds apply, the amounts as run are gridded too, to say what those change.
@@ -78,12 +90,19 @@ def grid_by_hour(timing: Timing) -> Gridded:
             own = Cells(cells.keys, cells.values[: len(streams)])
             sums.setdefault(number, CellSum(grid, len(streams))).add(own)
     timing.totals = totals
-    carriers = np.zeros(len(result.model.carrier_sources))
-    np.add.at(carriers, [stream.carrier for stream in streams], totals[1].sum(axis=0))
-    require_agreement(result, carriers * 24 * result.run.days)
-
     by_group = {number: total.cells() for number, total in sorted(sums.items())}
     keys = np.unique(np.concatenate([cells.keys for cells in by_group.values()]))
+    remainder = None
+    if result.run.remainder and result.remainder_shares is not None:
+        spread = np.r_[np.zeros(len(keys)), result.remainder_shares]
+        both = sum_cells(np.r_[keys, result.cells.keys], spread[None])
+        keys, (shares,) = both.keys, both.values
+        remainder = _Remainder(remainder_amounts(timing, result.run.remainder), shares)
+    carriers = np.zeros(len(result.model.carrier_sources))
+    of_stream = [stream.carrier for stream in timing.timeline.streams]
+    np.add.at(carriers, of_stream, timing.totals[1].sum(axis=0))
+    require_agreement(result, carriers * 24 * result.run.days)
+
     groups = [
         _Group(
             number,
@@ -93,7 +112,8 @@ def grid_by_hour(timing: Timing) -> Gridded:
         for number, cells in by_group.items()
     ]
     column, row = columns_and_rows(keys)
-    return Gridded(timing, grid, column - grid.window.column, row - grid.window.row, groups)
+    column, row = column - grid.window.column, row - grid.window.row
+    return Gridded(timing, grid, column, row, groups, remainder)
 
 
 def grouped(links: Links, group: Ints) -> Iterator[tuple[int, Ints, Links]]:
@@ -125,5 +145,9 @@ def hourly_receipt(
         f"{share} of the result's {name} ({figure(annual)} in {result.run.days} days)."
     )
     receipt.notes += outside_note(result)
+    if result.run.remainder:
+        receipt.notes.append(
+            "The remainder is timed as links would be whose road_class is its rows' road_type."
+        )
     timing.explain(receipt, name, weights[name])
     return receipt

@@ -120,11 +120,10 @@ def open_timing(
     zone = zone_of(settings.timezone)
     schedule = Schedule(zone, profiles, holidays, settings.studded_season, counts)
     periods = result.run.periods
-    classes = [name for name, km in result.run.vehicle_km_by_class.items() if km]
     timeline = Timeline(
         hours,
         result.model,
-        streams_of(result.model, classes or CLASSES, len(periods) or 1),
+        streams_of(result.model, result.classes or CLASSES, len(periods) or 1),
         periods or {"": (0, 24)},
         schedule,
         rain,
@@ -184,18 +183,27 @@ class Timing:
     def split(self, links: Links, share: Floats | float = 1.0) -> Split:
         """Split a batch into streams. `share` of each link counts towards `totals`."""
         split = self.timeline.split(links.traffic, links.length_km, links.labels.get("road_class"))
+        studded = links.traffic.conditions.get("studded_share", np.zeros(0))
+        self._most_studded = float(np.nanmax(studded, initial=self._most_studded))
+        return self.tally(split, links.traffic.speed_kmh, share)
+
+    def tally(self, split: Split, speed_kmh: Floats, share: Floats | float) -> Split:
+        """Count `share` of each place in a split. Its speeds are period × place."""
         for totals, amounts in zip(self.totals, (split.amounts, split.as_run), strict=True):
             for total, row in zip(totals.T, amounts, strict=True):
                 total += sum_by(split.group, row * share, len(total))
-        studded = links.traffic.conditions.get("studded_share", np.zeros(0))
-        self._most_studded = float(np.nanmax(studded, initial=self._most_studded))
         for group in np.unique(split.group).tolist():
             self._groups_seen.add(group)
             road_class = self.timeline.road_classes[group]
             if speeds := narrowest(self.timeline.schedule.counts.speeds_kmh, road_class, "car"):
-                gap = links.traffic.speed_kmh[:, split.group == group] - speeds.values.mean()
+                gap = speed_kmh[:, split.group == group] - speeds.values.mean()
                 self._far_from_series |= bool((np.abs(gap) > _FAR_FROM_THE_SERIES_KMH).any())
         return split
+
+    def widen(self, timeline: Timeline) -> None:
+        """Go on with a timeline that has the same streams first, and perhaps more."""
+        more = len(timeline.streams) - len(self.timeline.streams)
+        self.timeline, self.totals = timeline, np.pad(self.totals, [(0, 0), (0, 0), (0, more)])
 
     def mass(self, weights: Floats, hours: range, traffic_alone: bool = True) -> float:
         """Return the kg of the tallied links in some hours, without those in `gaps`.
@@ -219,8 +227,8 @@ class Timing:
             f"Profiles, in {settings.timezone}: {rest}{PROFILES[settings.profile]}.",
             *self.notes,
         ]
-        if len(timeline.periods) > 1:
-            receipt.notes.append(f"The periods {listing(timeline.periods)} keep their traffic.")
+        if len(periods := self.result.run.periods) > 1:
+            receipt.notes.append(f"The periods {listing(periods)} keep their traffic.")
         if timeline.schedule.counts.speeds_kmh or timeline.rain:
             receipt.notes.append(self._change(name, weights))
         year = self.result.run.settings.year

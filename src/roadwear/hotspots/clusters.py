@@ -23,8 +23,8 @@ def cluster_table(data: ResultData, name: Name, percentile: float, top: int) -> 
     A cell is hot if its amount per km² reaches `percentile` among the cells that emit.
     """
     grid, unit = data.grid_definition, name.unit
-    amount = combine(data.model.weights(name), data.cells.values)
-    keys, amount = data.cells.keys[amount > 0], amount[amount > 0]
+    amount = combine(data.model.weights(name), data.link_cells.values)
+    keys, amount = data.link_cells.keys[amount > 0], amount[amount > 0]
     area_km2 = cell_areas_m2(grid, *columns_and_rows(keys)) / 1e6
     density = amount / area_km2
     least = np.percentile(density, percentile) if len(keys) else 0.0

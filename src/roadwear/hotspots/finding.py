@@ -27,6 +27,8 @@ from roadwear.text import counted, figure, percent, short_number
 if TYPE_CHECKING:
     import geopandas as gpd
 
+_ROUNDING = 1e-12
+
 
 def hotspots(data: ResultData, options: Mapping[str, object]) -> tuple[Hotspots, list[Path]]:
     """Find the hotspots of a result, and return them with the files that were written."""
@@ -121,12 +123,16 @@ def _notes(hot: HotLinks) -> list[str]:
 
 def _gap_warnings(data: ResultData, name: Name) -> list[str]:
     """Say where a hotspot could be missing."""
-    warnings = []
+    warnings = data.without_remainder("Hotspots are", name)
     if rejected := data.run.links.rejected:
         warnings.append(
             f"The run left out {counted(rejected, 'row')} as invalid: see rejected.csv."
         )
-    if outside := data.run.balance[str(name)].outside:
+    entry = data.run.balance[str(name)]
+    outside = entry.outside
+    if data.run.remainder:
+        outside -= entry.remainder * data.run.remainder.share_outside
+    if outside > _ROUNDING * entry.outside:
         warnings.append(
             f"Clusters lack the {figure(outside)} {name.unit} outside the grid's extent. "
             "Links, corridors and zones cover everything."

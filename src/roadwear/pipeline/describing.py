@@ -23,6 +23,7 @@ from roadwear.network.reading import Network
 from roadwear.network.remarks import open_check
 from roadwear.pipeline.plan import Plan
 from roadwear.pipeline.settings import RunSettings
+from roadwear.pipeline.whole import Whole
 from roadwear.result.folder import ALWAYS_WRITTEN, is_result_file
 from roadwear.result.record import (
     Addition,
@@ -61,6 +62,7 @@ def _copies_warnings(network: Network, inputs: Sequence[InputFile]) -> list[str]
 
 def make_record(
     sweep: Sweep,
+    whole: Whole,
     settings: RunSettings,
     plan: Plan,
     config: Path | None,
@@ -71,12 +73,14 @@ def make_record(
     """Close the ledger of a finished pass and describe the run."""
     job, sums, names = sweep.job, sweep.sums, plan.names
     assert job.grid is not None
-    grid = output_grid(job.grid, sweep.cells(), job.network.label)
+    grid = output_grid(job.grid, whole.cells, job.network.label)
     check_values(grid, len(names))
     weights = {str(name): job.model.weights(name) for name in names}
-    ledger = balance(weights, sums.on_links, sweep.cells(), sums.outside)
+    ledger = balance(
+        weights, sums.on_links, whole.cells, whole.outside, remainder=whole.remainder_carriers
+    )
     stored = settings.model_dump(mode="json")
-    by_class = dict(zip(CLASSES, sums.vehicle_km.tolist(), strict=True))
+    by_class = dict(zip(CLASSES, whole.vehicle_km.tolist(), strict=True))
     optional_files = {
         f"links.{settings.links}": settings.links != "none",
         "report.html": settings.report,
@@ -88,11 +92,17 @@ def make_record(
         entry, notes, doubts = job.scenario.review(sums.edits)
         scenario = Addition(AppliedScenario(**entry), notes, doubts)
     if settings.uncertainty:
-        # A total that is scaled to a reported one no longer depends on the level of the traffic.
-        by_origins = {} if scaling else sums.by_origins
-        uncertainty = uncertainty_of(settings, job.model, names, sums.parts, by_origins)
-    steps = {"Scaling": scaling, "Scenario": scenario, "Uncertainty": uncertainty}
+        # A total that a reported one or a national table fixes does not follow the links' traffic.
+        by_origins = {} if scaling or whole.remainder else sums.by_origins
+        uncertainty = uncertainty_of(settings, job.model, names, whole.parts, by_origins)
+    steps = {
+        "Remainder": whole.remainder,
+        "Scaling": scaling,
+        "Scenario": scenario,
+        "Uncertainty": uncertainty,
+    }
     warnings = _warnings(sweep, settings, ledger) + _copies_warnings(job.network, inputs)
+    warnings += [text for step in steps.values() if step for text in step.warnings]
     return Run(
         roadwear_version=__version__,
         run_id=secrets.token_hex(8),
@@ -108,15 +118,15 @@ def make_record(
         days=job.days,
         vehicle_km=sum(by_class.values()),
         vehicle_km_by_class=by_class,
-        assumptions=_assumptions(sweep, settings, [name for name in CLASSES if by_class[name]]),
-        warnings=warnings + [text for step in steps.values() if step for text in step.warnings],
+        assumptions=_assumptions(sweep, settings, plan),
+        warnings=warnings,
         sections=_origins(sums) | {key: list(step.notes) for key, step in steps.items() if step},
         remarks=[
             RemarkTally(*remark, int(links), float(vehicle_km))
             for remark, (links, vehicle_km) in sums.remarks.items()
         ],
         balance=ledger,
-        part_totals=sums.parts.tolist(),
+        part_totals=whole.parts.tolist(),
         periods=job.network.periods,
         network_crs=job.network.crs,
         grid=grid.to_record(),
@@ -125,6 +135,7 @@ def make_record(
         scaling=scaling.entry if scaling else None,
         scenario=scenario.entry if scenario else None,
         uncertainty=uncertainty.entry if uncertainty else None,
+        remainder=whole.remainder.entry if whole.remainder else None,
     )
 
 
@@ -149,14 +160,15 @@ def _origins(sums: Sums) -> dict[str, list[str]]:
     return {kind: _of_kind(sums, kind) for kind in kinds if kind in ORIGIN_FIELDS}
 
 
-def _assumptions(sweep: Sweep, settings: RunSettings, classes: list[str]) -> list[str]:
+def _assumptions(sweep: Sweep, settings: RunSettings, plan: Plan) -> list[str]:
     network = sweep.job.network
+    classes = [name for name, km in zip(CLASSES, sweep.sums.vehicle_km, strict=True) if km]
     fields = network.fields | (sweep.job.scenario.fields if sweep.job.scenario else frozenset())
     notes = assumptions(sweep.job.model, fields, classes) + _of_kind(sweep.sums, "default")
     notes += own_notes(network.own)
     if settings.year is None:
         notes.append("The year has 365 days, as none is named.")
-    return notes + network.notes()
+    return notes + network.notes() + (plan.remainder.assumptions(notes) if plan.remainder else [])
 
 
 def _warnings(sweep: Sweep, settings: RunSettings, ledger: dict[str, Balance]) -> list[str]:
@@ -177,7 +189,7 @@ def _warnings(sweep: Sweep, settings: RunSettings, ledger: dict[str, Balance]) -
         )
     name, entry = next(iter(ledger.items()))
     if entry.outside:
-        share = percent(entry.outside / entry.links)
+        share = percent(entry.outside / entry.total)
         notes.append(
             f"Of {name}, {share} lies outside the grid. It is in the totals, not in cells."
         )

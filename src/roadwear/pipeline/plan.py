@@ -1,5 +1,6 @@
 """All that a run settles before its first batch, so that a wrong setting fails at once."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -7,7 +8,7 @@ from roadwear.emissions.assumptions import check_fields
 from roadwear.emissions.emit import days_in
 from roadwear.emissions.model import with_own
 from roadwear.emissions.own_names import own_emissions
-from roadwear.emissions.pollutants import names_of_run
+from roadwear.emissions.pollutants import asks_for_number, names_of_run
 from roadwear.engine.batch import Job
 from roadwear.errors import InputError
 from roadwear.files.paths import files_among
@@ -18,8 +19,11 @@ from roadwear.names import Name
 from roadwear.network.carriageways import with_shared_flows
 from roadwear.network.reading import open_network
 from roadwear.pipeline.settings import RunSettings
+from roadwear.remainder.settings import check_remainder_options
 
 if TYPE_CHECKING:
+    from roadwear.remainder.national import National
+    from roadwear.remainder.planning import RemainderPlan
     from roadwear.scaling.reported import Reported
 
 
@@ -31,11 +35,21 @@ class Plan(NamedTuple):
     inputs: list[Path]
     single_part_links: bool
     reported: "Reported | None"
+    remainder: "RemainderPlan | None"
 
 
 def make_plan(settings: RunSettings, frame: Any, config: Path | None) -> Plan:
     """Read and check every input but the network's rows. `frame` stands in for its files."""
+    check_remainder_options(settings)
     model, method_files = resolve_model(settings)
+    national = None
+    if settings.remainder is not None:
+        from roadwear.remainder.national import read_national
+
+        chosen = settings.country, settings.year
+        has_number = asks_for_number(settings.pollutants)
+        national = read_national(settings.remainder, *chosen, model, has_number)
+        model = national.links_model()
     model = with_own(model, own_emissions(settings.add))
     names, link_names = names_of_run(model, settings.pollutants)
     grid = resolve_grid(settings.grid, settings.extent)
@@ -43,11 +57,13 @@ def make_plan(settings: RunSettings, frame: Any, config: Path | None) -> Plan:
     network = open_network(settings.network if frame is None else frame, settings.choices())
     check_fields(model, network.fields)
     network = with_shared_flows(network)
-    named_files = files_among(config, grid_file(settings.grid), settings.scale_to)
+    named_files = files_among(
+        config, grid_file(settings.grid), settings.scale_to, settings.remainder
+    )
     inputs = [*network.files, *method_files, *named_files]
     single = all(source.geometry_type == "LineString" for source in network.sources)
 
-    scenario = reported = None
+    scenario = reported = remainder = None
     if settings.scenario:
         from roadwear.scenario.loading import load_scenario
 
@@ -57,11 +73,30 @@ def make_plan(settings: RunSettings, frame: Any, config: Path | None) -> Plan:
     if settings.scale_to:
         from roadwear.scaling.reported import read_reported
 
-        reported = read_reported(settings.scale_to, settings.year)
+        reported = read_reported(settings.scale_to, settings.year, settings.country)
     elif settings.force_scale:
         raise InputError("--force-scale has no totals to scale to. Add --scale-to FILE.")
+    _check_country(settings, national, reported)
+    if national is not None and settings.proxy is not None:
+        from roadwear.remainder.planning import RemainderPlan
+        from roadwear.remainder.proxy.spreading import spread
+
+        shares = spread(settings.proxy, settings.proxy_column, settings.boundary, grid)
+        remainder = RemainderPlan(national, shares)
+        inputs += shares.files
     on_links = None if settings.links == "none" else link_names
     days = days_in(settings.year)
     origins = origins_to_sum(settings)
     job = Job(network, model, days, settings.skip_invalid, grid, on_links, scenario, origins)
-    return Plan(job, names, list(dict.fromkeys(inputs)), single, reported)
+    job = replace(job, survey=remainder.survey) if remainder else job
+    return Plan(job, names, list(dict.fromkeys(inputs)), single, reported, remainder)
+
+
+def _check_country(settings: RunSettings, *tables: "National | Reported | None") -> None:
+    """Refuse a country that picks nothing."""
+    labels = {table.label: table.country for table in tables if table}
+    if settings.country and not any(labels.values()):
+        cause = f"there is no column country in {' or '.join(labels)}. Leave it out, or add one"
+        if not labels:
+            cause = "it picks the rows of --remainder or --scale-to. Add one, or leave it out"
+        raise InputError(f"--country has no effect here, as {cause}.")

@@ -147,7 +147,8 @@ def rasterise(
             notes.append(f"Of {name}, {entry.outside:.6g} lies outside the grid.")
     issue_warnings(notes)
     fields = {
-        name: Field(weights[name], {"long_name": name, **ledger[name]._asdict()}) for name in names
+        name: Field(weights[name], {"long_name": name, **ledger[name].to_json(False)})
+        for name in names
     }
     return to_dataset(target, cells, fields, file_attributes("Line values shared by ground length"))
 

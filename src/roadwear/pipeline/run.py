@@ -16,6 +16,7 @@ from roadwear.pipeline.describing import describe_input, make_record
 from roadwear.pipeline.plan import make_plan
 from roadwear.pipeline.result import Result
 from roadwear.pipeline.settings import RunSettings, run_settings
+from roadwear.pipeline.whole import whole_of, whole_parts
 from roadwear.pipeline.writing import FolderWriter
 from roadwear.progress import Progress
 from roadwear.result.data import ResultData
@@ -112,14 +113,18 @@ def execute(
 
             first = Sweep(replace(job, grid=None, link_names=None, scenario=None), progress)
             _sweep(first, settings, client, None, plan.single_part_links)
+            parts, force = whole_parts(first.sums, plan), settings.force_scale
             model, scaling = scale_model(
-                job.model, plan.names, first.sums.parts, plan.reported, settings.force_scale
+                job.model, plan.names, parts, plan.reported, force, bool(plan.remainder)
             )
             job = replace(job, model=model)
         sweep = Sweep(job, progress)
         tables = _sweep(sweep, settings, client, writer, plan.single_part_links)
-        run = make_record(sweep, settings, plan, config, options, list(checksums), scaling)
-        result = ResultData.in_memory(run, job.model, sweep.cells(), tables, sweep.sums.rejections)
+        whole = whole_of(sweep, plan)
+        run = make_record(sweep, whole, settings, plan, config, options, list(checksums), scaling)
+        result = ResultData.in_memory(
+            run, job.model, whole.cells, tables, sweep.sums.rejections, whole.remainder_shares
+        )
         if writer is None or settings.output is None:
             return result
         writer.finish(replace(result, read_links=links_reader(writer.draft, run)))

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, PlainValidator
 
 from roadwear.errors import InputError
 from roadwear.files.paths import InMemory, StrPath
+from roadwear.remainder.settings import RemainderSettings
 from roadwear.settings.declaring import option, overwrite_option
 from roadwear.settings.kinds import AS_TEXT, FileOrObject, FilePath, as_path
 from roadwear.settings.loading import settings_from
@@ -32,7 +33,7 @@ def _as_extent(value: Any) -> Any:
     return ",".join(map(str, value)) if has_text else value
 
 
-class RunSettings(NetworkSettings, MethodSettings):
+class RunSettings(RemainderSettings, NetworkSettings, MethodSettings):
     """All that decides a run."""
 
     output: FilePath | None = option(None, "The result folder.", "DIR")

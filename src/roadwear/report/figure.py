@@ -28,7 +28,7 @@ _INK = "#1c2430"
 
 
 def plot(data: ResultData, pollutant: str | None, layer: str | None, axes: "Axes | None") -> "Axes":
-    """Draw the links or the grid; by default the links, if all of them can be drawn."""
+    """Draw the links or the grid; by default the links, if they can show all of the result."""
     try:
         from matplotlib import pyplot
     except ImportError:
@@ -36,7 +36,7 @@ def plot(data: ResultData, pollutant: str | None, layer: str | None, axes: "Axes
 
     name = one_name(data, pollutant)
     has_links = data.read_links is not None and data.run.links.used <= MOST_SHAPES
-    layer = layer or ("links" if has_links else "grid")
+    layer = layer or ("links" if has_links and not data.run.remainder else "grid")
     if layer not in ("links", "grid"):
         raise unknown("layer", layer, ["links", "grid"])
     shapes, scale, caption = (_links if layer == "links" else _grid)(data, name)
@@ -70,6 +70,7 @@ def _links(data: ResultData, name: Name) -> tuple[Any, Scale, str]:
         rasterized=len(last) > 10_000,
     )
     cut = f", top {len(rows):,} of {ranking.count:,} links" if len(rows) < ranking.count else ""
+    cut += ", without the remainder" * bool(data.run.remainder)
     return shapes, scale, f"{label_of(name)} ({name.unit} per km a year){cut}"
 
 

@@ -66,6 +66,7 @@ class MapContent:
     centre_lon: float
     roads: MapRoads | None
     is_change: bool = False
+    has_remainder: bool = False  # which is in the cells, and on no road
 
 
 def map_payload(content: MapContent) -> tuple[dict[str, Any], list[str]]:
@@ -74,6 +75,7 @@ def map_payload(content: MapContent) -> tuple[dict[str, Any], list[str]]:
     payload = {
         "lead": str(content.lead),
         "isChange": content.is_change,
+        "hasRemainder": content.has_remainder,
         "names": [
             {
                 "id": str(name),
@@ -87,7 +89,8 @@ def map_payload(content: MapContent) -> tuple[dict[str, Any], list[str]]:
         "unitsInAMetre": _UNITS_IN_A_METRE,
         "roads": None,
     }
-    notes = []
+    notes = ["The grid holds links and remainder; the roads are the links alone."]
+    notes *= content.has_remainder
     if (roads := content.roads) is not None:
         payload["roads"] = _road_layer(roads, content.is_change)
         if roads.lines.count < roads.among:

@@ -52,6 +52,7 @@ def write_report(
     grid, cells = data.grid_definition, data.cells
     weights = {name: data.model.weights(name) for name in data.names}
     content = MapContent(lead, grid, cells, weights, centre_of(grid, cells), None)
+    content = replace(content, has_remainder=data.run.remainder is not None)
     values = {"corridors": [], "half_share": math.nan, "checked": 0}
     if ranking is not None and ranking.count:
         hot = HotLinks(data, ranking)

@@ -1,8 +1,11 @@
 """The figures of a result, arranged as the page's tables show them."""
 
+import math
 from collections.abc import Iterable, Sequence
 from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from roadwear.emissions.factors import SETS
 from roadwear.emissions.totals import Total, known_sum
@@ -57,6 +60,23 @@ def _lines(rows: Iterable[tuple[Any, Total]]) -> list[Line]:
     return [Line(key, known_sum(parts.values()), parts) for key, parts in sums.items()]
 
 
+def links_and_remainder(data: ResultData, name: Name) -> dict[str, list[float]]:
+    """Return for each class its vehicle-km and its amount: on the links, and in the remainder."""
+    run, rows = data.run, dict[str, list[float]]()
+    if run.remainder is None:
+        return rows
+    weights = data.model.weights(name)[list(data.model.carrier_of_part)]
+    classes = np.array(
+        [data.model.factors.vehicles.get(p.vehicle, p.vehicle) for p in data.model.parts]
+    )
+    amounts = weights * [run.link_part_totals, run.remainder.part_totals]
+    for kind in dict.fromkeys([*data.classes, *classes[amounts[0] > 0].tolist()]):
+        left = run.remainder.vehicle_km_by_class.get(kind, math.nan)
+        on_links = run.vehicle_km_by_class.get(kind, math.nan) - left
+        rows[kind] = [on_links, left, *amounts[:, classes == kind].sum(axis=1).tolist()]
+    return rows
+
+
 def network_title(run: Run) -> str:
     """Name a run by its network's files, without the folders, which are nobody's business."""
     stems = [file_name(path).rsplit(".", 1)[0] for path in run.settings.network]
@@ -101,8 +121,10 @@ def page_values(data: ResultData, lead: Name) -> dict[str, Any]:
     balance = data.run.balance
     return values | {
         "lead_line": next(line for line in values["sizes"] if line.key[:2] == lead[:2]),
-        "lead_total": balance[str(lead)].links,
+        "lead_total": balance[str(lead)].total,
+        "lead_entry": balance[str(lead)],
         "vehicles": by_vehicle(values["totals"], lead),
+        "apart": links_and_remainder(data, lead),
         "ledger": [(name, balance[str(name)]) for name in widest(data.names)],
         "references": citations(data.model.factors.rows),
         "inputs": [(file_name(entry.path), entry) for entry in data.run.inputs],

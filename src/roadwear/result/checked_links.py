@@ -89,7 +89,7 @@ def _check(data: ResultData) -> None:
     # Release 0.1.0 did not count the parts into which a scenario cut links.
     if rows != due and (written or not _has_cuts(data)):
         raise _ChangedError(f"it has {counted(rows, 'row')}, and the run wrote {due:,}")
-    if not _agree(parts, np.array(run.part_totals)).all():
+    if not _agree(parts, np.array(run.link_part_totals)).all():
         raise _ChangedError("its traffic no longer gives the run's totals")
     if written:
         is_moved = f"{found % MODULUS:016x}" != written.fingerprint

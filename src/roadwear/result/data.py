@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pyarrow as pa
 
+from roadwear.arrays import Floats
 from roadwear.emissions.link_fields import NUMERIC_LABELS, TEXT_CONDITIONS
 from roadwear.emissions.model import Model
 from roadwear.emissions.pollutants import names_of_run, select_names
@@ -21,7 +22,7 @@ from roadwear.gridding.cells import Cells
 from roadwear.gridding.cf import Field, file_attributes
 from roadwear.gridding.grid import RegularGrid
 from roadwear.gridding.griddesc import is_misplaced
-from roadwear.names import GROUPS, NUMBER, SPECIES, Name
+from roadwear.names import GROUPS, NUMBER, SPECIES, USUAL_NAME, Name
 from roadwear.network.fields import LABEL_FIELDS
 from roadwear.network.findings import Rejection
 from roadwear.network.links import Links
@@ -29,7 +30,7 @@ from roadwear.result.commands import run_command
 from roadwear.result.record import Run
 from roadwear.result.views import view
 from roadwear.tables.arrow import floats_of
-from roadwear.text import listing
+from roadwear.text import listing, percent
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -51,6 +52,7 @@ class ResultData:
     read_links: LinkReader | None
     folder: Path | None = None
     rejections: Sequence[Rejection] = ()  # only in the process that ran; else see rejected.csv
+    load_shares: Callable[[], Floats] | None = None  # see `remainder_shares`
 
     @classmethod
     def in_memory(
@@ -60,10 +62,12 @@ class ResultData:
         cells: Cells,
         tables: list[pa.RecordBatch],
         rejections: Sequence[Rejection],
+        remainder_shares: Floats | None = None,
     ) -> Self:
         """Hold a result that has no folder."""
         read = partial(_held, tables) if tables else None
-        return cls(run, model, partial(replace, cells), read, None, rejections)
+        shares = None if remainder_shares is None else partial(np.asarray, remainder_shares)
+        return cls(run, model, partial(replace, cells), read, None, rejections, shares)
 
     @cached_property
     def record(self) -> dict[str, Any]:
@@ -109,6 +113,36 @@ class ResultData:
         """The carriers of the occupied cells. `model.weights` turns them into names."""
         return self.load_cells()
 
+    @cached_property
+    def remainder_shares(self) -> Floats | None:
+        """The share of the remainder that each of `cells` holds, if the run has one."""
+        return self.load_shares() if self.load_shares else None
+
+    @property
+    def remainder_carriers(self) -> Floats:
+        """What the remainder emits in all; zeros if the run has none."""
+        parts = (
+            self.run.remainder.part_totals if self.run.remainder else [0] * len(self.model.parts)
+        )
+        return self.model.carriers(np.array(parts))
+
+    @cached_property
+    def link_cells(self) -> Cells:
+        """The cells without the remainder, for what is about the roads alone."""
+        if self.remainder_shares is None:
+            return self.cells
+        # The run added these very products, so a cell without a road comes to exactly zero.
+        values = self.cells.values - np.outer(self.remainder_carriers, self.remainder_shares)
+        has_road = values.any(axis=0) | (self.remainder_shares == 0)
+        return Cells(self.cells.keys[has_road], values[:, has_road])
+
+    @property
+    def classes(self) -> list[str]:
+        """The vehicle classes that have traffic or, in a remainder's table, only fuel or oil."""
+        parts = zip(self.model.computed_parts, self.run.part_totals, strict=False)
+        emitting = {self.model.factors.vehicles[part.vehicle] for part, kg in parts if kg}
+        return [name for name, km in self.run.vehicle_km_by_class.items() if km or name in emitting]
+
     @property
     def files(self) -> list[Path]:
         """The result's own files and its inputs, which no export may replace."""
@@ -122,8 +156,7 @@ class ResultData:
 
     def total_rows(self) -> list[Total]:
         """Return the rows of `totals.csv`."""
-        by_class = self.run.vehicle_km_by_class
-        classes = [name for name, km in by_class.items() if km] or self.model.fleet.class_shares
+        classes = self.classes or self.model.fleet.class_shares
         return totals_table(self.model, self.names, np.array(self.run.part_totals), classes)
 
     def select(self, requests: Sequence[str] | None) -> tuple[Name, ...]:
@@ -158,6 +191,15 @@ class ResultData:
             f"The cells of {self.folder} are not where CMAQ has those of {grid.name}: roadwear "
             f"0.1.0 did not measure polar grids from the pole. Run again: {self.run_command()}"
         ]
+
+    def without_remainder(self, what: str, name: Name | None = None) -> list[str]:
+        """Say that something holds the links alone, if the result has more than those."""
+        if self.run.remainder is None:
+            return []
+        name = name or (USUAL_NAME if USUAL_NAME in self.names else self.names[0])
+        entry = self.run.balance[str(name)]
+        share = percent(entry.remainder / (entry.total or 1))
+        return [f"{what} without the remainder, which is on no road and has {share} of {name}."]
 
     def link_tables(self, *, with_added: bool = False) -> Iterable[pa.RecordBatch]:
         """Return the links in batches, with geometry as WKB. Those of a folder are checked first.

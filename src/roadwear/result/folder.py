@@ -46,6 +46,7 @@ _SOMETIMES_WRITTEN = (
 _MISFITS = (LookupError, TypeError, ValueError, AttributeError)
 INTERVAL_COLUMNS = Interval._fields
 _CELLS_IN_A_ROW_GROUP = 500_000
+_REMAINDER_SHARE = "remainder_share"
 
 
 def new_result_folder(
@@ -82,7 +83,7 @@ def write_core(folder: Path, data: ResultData) -> None:
     """Write all files but the links and the report."""
     grid, workers = data.grid_definition, data.run.settings.workers
     write_netcdf(folder / "grid.nc", grid, data.cells, data.fields(), data.attributes(), workers)
-    _write_cells(folder / "cells.parquet", data.cells)
+    _write_cells(folder / "cells.parquet", data.cells, data.remainder_shares)
     write_csv(folder / "totals.csv", Total._fields, data.total_rows(), nan=NOT_ESTIMATED)
     if "rejected.csv" in data.run.files:
         _write_rejected(folder / "rejected.csv", data.rejections)
@@ -120,8 +121,14 @@ def read_folder(folder: StrPath) -> ResultData:
     with _reading(folder / "model.json", run) as path:
         model = Model.from_record(json.loads(path.read_text("utf-8-sig")))
         carriers = model.carriers(np.array(run.part_totals))
-        _require_ledger(run, model, carriers, "links")
-    data = ResultData(run, model, partial(_read_cells, folder, run, model), None)
+        _require_ledger(run, model, carriers, "total")
+        if run.remainder:
+            carriers = model.carriers(np.array(run.remainder.part_totals))
+            _require_ledger(run, model, carriers, "remainder")
+    shares = partial(_read_shares, folder, run) if run.remainder else None
+    data = ResultData(
+        run, model, partial(_read_cells, folder, run, model), None, load_shares=shares
+    )
     return stored_in(folder, data)
 
 
@@ -202,10 +209,12 @@ def _stored_json(folder: Path) -> Any:
         return None
 
 
-def _write_cells(path: Path, cells: Cells) -> None:
+def _write_cells(path: Path, cells: Cells, remainder_shares: Floats | None) -> None:
     column, row = columns_and_rows(cells.keys)
     columns = {"column": column.astype(np.int32), "row": row.astype(np.int32)}
     carriers = {f"carrier_{index}": values for index, values in enumerate(cells.values)}
+    if remainder_shares is not None:
+        carriers[_REMAINDER_SHARE] = remainder_shares
     table = pa.table({name: to_arrow(values) for name, values in (columns | carriers).items()})
     pq.write_table(table, library_path(path), _CELLS_IN_A_ROW_GROUP, use_dictionary=False)
 
@@ -222,6 +231,16 @@ def _read_cells(folder: Path, run: Run, model: Model) -> Cells:
         if not in_window.all() or (np.diff(cells.keys) <= 0).any():
             raise ValueError("its cells are out of order, or not on the grid")
     return cells
+
+
+def _read_shares(folder: Path, run: Run) -> Floats:
+    assert run.remainder is not None
+    with _reading(folder / "cells.parquet", run) as path:
+        with pq.ParquetFile(library_path(path)) as file:
+            shares = floats_of(file.read([_REMAINDER_SHARE])[_REMAINDER_SHARE].combine_chunks())
+        if not math.isclose(shares.sum() + run.remainder.share_outside, 1, rel_tol=1e-9):
+            raise ValueError("its shares of the remainder do not add up")
+    return shares
 
 
 def _write_json(path: Path, content: Any) -> None:

@@ -67,11 +67,23 @@ class RemarkTally(NamedTuple):
 
 
 class Balance(NamedTuple):
-    """One name's line of the mass ledger: links = gridded + outside."""
+    """One name's line of the mass ledger: links + remainder = gridded + outside."""
 
     links: float
     gridded: float
     outside: float
+    remainder: float = 0.0
+
+    @property
+    def total(self) -> float:
+        """All that the run emits."""
+        return self.links + self.remainder
+
+    def to_json(self, has_remainder: bool) -> dict[str, float]:
+        """Return the line by its keys, of which a run without a remainder has three."""
+        return {
+            key: kg for key, kg in self._asdict().items() if has_remainder or key != "remainder"
+        }
 
 
 class InputFile(NamedTuple):
@@ -100,6 +112,43 @@ class Scaling(NamedTuple):
     year: int | None
     ratios: list[Ratio]
     vehicle_km: dict[str, float] = {}  # noqa: RUF012 - never changed; release 0.1.0 had none
+
+
+class Wear(NamedTuple):
+    """The totals of the parts, with what studs add apart, as that has a season of its own."""
+
+    studless: list[float]
+    of_studs: list[float]
+
+
+class RoadTypeWear(NamedTuple):
+    """What is left of the rows of one road type: all that hourly output needs of them."""
+
+    name: str
+    vehicle_km: float
+    speed_kmh: float | None  # the mean
+    as_run: Wear
+    uncorrected: Wear  # without the speed correction, for hours that have a measured speed
+
+
+class Remainder(NamedTuple):
+    """The mileage of a national table that is on no link, and what it emits."""
+
+    source: str
+    proxy: str
+    country: str | None
+    year: int | None
+    taken_off: dict[str, float]  # the links' vehicle-km by class, before any scenario
+    vehicle_km_by_class: dict[str, float]
+    part_totals: list[float]
+    link_part_totals: list[float]  # a difference would lose the digits of a small network
+    share_outside: float
+    road_types: list[RoadTypeWear]
+
+    @property
+    def vehicle_km(self) -> float:
+        """The mileage of all classes."""
+        return sum(self.vehicle_km_by_class.values())
 
 
 class AppliedScenario(NamedTuple):
@@ -162,7 +211,7 @@ class Run:
     kept_columns: Sequence[str] = ()  # those of `--keep`, as the links file names them
     length_km: float
     days: int
-    vehicle_km: float
+    vehicle_km: float  # with any remainder, as are those by class and `part_totals`
     vehicle_km_by_class: dict[str, float]
     assumptions: list[str]
     warnings: list[str]
@@ -178,10 +227,22 @@ class Run:
     scaling: Scaling | None = None
     scenario: AppliedScenario | None = None
     uncertainty: Uncertainty | None = None
+    remainder: Remainder | None = None
+
+    @property
+    def link_part_totals(self) -> list[float]:
+        """The totals of the parts on the links alone."""
+        return self.remainder.link_part_totals if self.remainder else self.part_totals
+
+    @property
+    def link_vehicle_km(self) -> float:
+        """The mileage on the links alone."""
+        return self.vehicle_km - (self.remainder.vehicle_km if self.remainder else 0)
 
     def to_json(self) -> dict[str, Any]:
         """Return plain values, without the optional entries that this run lacks."""
-        content = _plain(vars(self) | {"settings": self.settings.values})
+        balance = {name: each.to_json(bool(self.remainder)) for name, each in self.balance.items()}
+        content = _plain(vars(self) | {"settings": self.settings.values, "balance": balance})
         absent = {each.name for each in fields(self) if each.default is None}
         return {key: each for key, each in content.items() if each is not None or key not in absent}
 

@@ -13,9 +13,10 @@ def summary_text(data: ResultData) -> str:
     run, grid = data.run, data.grid_definition
     links = run.links
     left_out = f" ({links.rejected:,} more left out)" if links.rejected else ""
+    more = f", and {figure(run.remainder.vehicle_km)} in the remainder" if run.remainder else ""
     lines = [
         f"{counted(links.used, 'link')}{left_out}, {figure(run.length_km)} km, "
-        f"{figure(run.vehicle_km)} vehicle-km in {run.days} days",
+        f"{figure(run.link_vehicle_km)} vehicle-km in {run.days} days{more}",
         f"Grid {grid.name}: {grid.window.columns:,} × {grid.window.rows:,} cells in "
         f"{crs_label(grid.crs)}. Factors: {data.model.factors.name}.",
         "",
@@ -33,14 +34,16 @@ def _totals(data: ResultData) -> list[str]:
 
     def cell(name: Name) -> str:
         if str(name) in balance:
-            return figure(balance[str(name)].links)
+            return figure(balance[str(name)].total)
         return "" if data.model.sources_of(name) or not can_have(name, name.source) else "NE"
 
     sums = sums_of(data.names)
-    rows = [["kg a year", "total", *sources, "outside the grid"]]
+    apart = {"links": "on links", "remainder": "remainder"} if data.run.remainder else {}
+    apart["outside"] = "outside the grid"
+    rows = [["kg a year", "total", *sources, *apart.values()]]
     for name in sums[:_MOST_ROWS]:
         parts = [name._replace(source=source) for source in sources]
         shown = [name] if str(name) in balance else [p for p in parts if str(p) in balance]
-        outside = sum(balance[str(each)].outside for each in shown)
-        rows.append([name.row_label, cell(name), *map(cell, parts), figure(outside)])
+        amounts = (sum(getattr(balance[str(each)], key) for each in shown) for key in apart)
+        rows.append([name.row_label, cell(name), *map(cell, parts), *map(figure, amounts)])
     return totals_lines(rows, len(sums) - _MOST_ROWS, "totals.csv")

@@ -25,13 +25,19 @@ Matrix = dict[tuple[str, str], Floats]
 
 
 def scale_model(
-    model: Model, names: Iterable[Name], part_totals: Floats, reported: Reported, force: bool
+    model: Model,
+    names: Iterable[Name],
+    part_totals: Floats,
+    reported: Reported,
+    force: bool,
+    has_remainder: bool = False,
 ) -> tuple[Model, Addition[Scaling]]:
     """Return the model under which `part_totals` give the reported totals, and the ratios."""
     amounts = model.carriers(part_totals)
     matrix = {pair: row.copy() for pair, row in model.multipliers.items()}
     asked = list(dict.fromkeys((name.species, name.size) for name in names))
-    rows, notes, warnings = [], [f"Scaled to {reported.label}, before any scenario."], list[str]()
+    what = "Links and remainder are scaled together" if has_remainder else "Scaled"
+    rows, notes, warnings = [], [f"{what} to {reported.label}, before any scenario."], list[str]()
     for code, sources in SOURCES_OF_CODE.items():
         member = np.isin(model.carrier_sources, sources)
         computed = _totals(model.multipliers, amounts, member)
@@ -51,7 +57,7 @@ def scale_model(
         _scale_code(model, matrix, amounts, sources, wanted, f"{reported.label}, {code}")
         scaled = _totals(matrix, amounts, member)
         ratios = {pair: scaled[pair] / total for pair, total in computed.items() if total > 0}
-        warnings += judge(code, reported, computed, ratios, wanted, force)
+        warnings += judge(code, reported, computed, ratios, wanted, force, has_remainder)
         notes += describe(code, asked, own, wanted, figures)
         rows += [
             _row(code, Name(*pair), computed[pair], targets.get(pair), ratios[pair])

@@ -9,6 +9,15 @@ from roadwear.text import figure, listing
 
 LARGEST_PM10_RATIO = 2.0
 MOST_NAMES_SHOWN = 12
+_ADD_THE_REST = (
+    "Scaling would pile the traffic of a whole area on these roads. For a country's major roads, "
+    "add its other mileage with --remainder ACTIVITY and --proxy FILE. For a town, add the missing "
+    "roads with `roadwear prepare`. If the network is complete, add --force-scale."
+)
+_CHECK_THE_TABLE = (
+    "Check that the table of --remainder has all the mileage of the same area, in km. If so, add "
+    "--force-scale."
+)
 
 
 def judge(
@@ -18,20 +27,19 @@ def judge(
     ratios: Mapping[tuple[str, str], float],
     targets: Mapping[Name, float],
     force: bool,
+    has_remainder: bool,
 ) -> list[str]:
     """Refuse a ratio that piles a region's traffic on a few roads, and warn of odd ones."""
     warnings = []
     pm10 = ratios.get((MASS, "PM10"), 1.0)
-    found = f"{reported.label} has {figure(pm10)} times the network's own PM10 under {code}"
+    own = "the run's own" if has_remainder else "the network's own"
+    found = f"{reported.label} has {figure(pm10)} times {own} PM10 under {code}"
     if pm10 > LARGEST_PM10_RATIO and not force:
-        raise InputError(
-            f"{found} ({figure(computed[MASS, 'PM10'])} kg). Scaling would pile the traffic of a "
-            "whole area on these roads. Add the missing roads and traffic with `roadwear prepare`, "
-            "or, if the network is complete, add --force-scale."
-        )
-    if pm10 > LARGEST_PM10_RATIO:
+        remedy = _CHECK_THE_TABLE if has_remainder else _ADD_THE_REST
+        raise InputError(f"{found} ({figure(computed[MASS, 'PM10'])} kg). {remedy}")
+    if pm10 > LARGEST_PM10_RATIO and not has_remainder:
         warnings.append(f"{found}. It is forced onto these roads, which may be far too few.")
-    elif pm10 < 1 / LARGEST_PM10_RATIO:
+    elif not 1 / LARGEST_PM10_RATIO <= pm10 <= LARGEST_PM10_RATIO:
         warnings.append(f"{found}. Check that both cover the same area.")
     if not _has_mass(targets):
         twice = " If it is included in the other code (IE), it now counts twice."
@@ -42,11 +50,11 @@ def judge(
         )
         # Contents differ too much between factor sets for one species to prove the point.
         least = min((ratios[name[:2]] for name, target in targets.items() if target), default=0)
-        if least > LARGEST_PM10_RATIO and not force:
+        if least > LARGEST_PM10_RATIO and not (force or has_remainder):
             warnings.append(
                 f"Every species that {reported.label} has under {code} is at least {figure(least)} "
                 "times the network's own. That may pile the traffic of a whole area on these "
-                "roads; `roadwear prepare` adds the missing ones."
+                "roads; --remainder or `roadwear prepare` adds what is missing."
             )
     if zeros := [name for name, target in targets.items() if target == 0]:
         warnings.append(

@@ -63,19 +63,25 @@ class Timeline:
 
     def split(self, traffic: Traffic, length_km: Floats, road_class: pa.Array | None) -> Split:
         """Split the emissions of a batch of links into streams."""
-        group = self._groups(road_class, len(length_km))
+        group = self.groups_of(road_class, len(length_km))
         as_run = stream_amounts(self.model, self.streams, traffic, length_km / 24)
         amounts = as_run.copy()
         for number in np.unique(group).tolist():
             on_road = group == number
             for index, stream in enumerate(self.streams):
-                if self._idle[number, index] and as_run[index, on_road].any():
-                    raise self._no_hours(number, stream)
                 if self.speeds(number, stream) is not None:
                     own_kmh = traffic.speed_of(stream.vehicle_class)[stream.period, on_road]
                     correction = np.nan_to_num(self._correction(stream, own_kmh))
                     amounts[index, on_road] = ratio(as_run[index, on_road], correction, 0.0)
-        return Split(group, amounts, as_run)
+        return self.require_hours(Split(group, amounts, as_run))
+
+    def require_hours(self, split: Split) -> Split:
+        """Return a split, unless it has traffic that the profiles give no hour to drive in."""
+        for number in np.unique(split.group).tolist():
+            for index in np.flatnonzero(self._idle[number]).tolist():
+                if split.as_run[index, split.group == number].any():
+                    raise self._no_hours(number, self.streams[index])
+        return split
 
     def factors(self, hours: range, traffic_alone: bool = False) -> Floats:
         """Return group × stream × hour, to multiply `Split.amounts` with.
@@ -136,7 +142,8 @@ class Timeline:
     def _idle(self) -> Bools:
         return reduce(np.logical_or, (_year(self, year).idle for year, _ in by_year(self.hours)))
 
-    def _groups(self, road_class: pa.Array | None, count: int) -> Ints:
+    def groups_of(self, road_class: pa.Array | None, count: int) -> Ints:
+        """Return the group of each of some links."""
         if road_class is None or len(self.road_classes) == 1:
             return np.zeros(count, np.int64)
         coded = road_class.cast(pa.string()).fill_null("").dictionary_encode()

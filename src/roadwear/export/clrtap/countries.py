@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from roadwear.arrays import Floats, Ints
 from roadwear.emissions.emit import emit
 from roadwear.errors import InputError, layer_chosen_by, unknown
+from roadwear.export.clrtap.remainder_countries import shares_by_area
 from roadwear.export.clrtap.settings import BordersSettings, CountrySettings
 from roadwear.export.gridded import grouped
 from roadwear.export.receipt import Receipt, outside_note
@@ -37,6 +38,22 @@ _CODE_COLUMNS = ("iso2", "iso_a2", "country_code", "cntr_id", "cntr_code", "code
 _MOST_OVERLAP = 0.01
 
 
+class Borders(NamedTuple):
+    """The polygons of `--countries`. A country is its place in `names`; one more is none."""
+
+    path: Input
+    column: str
+    names: list[str]
+    zones: Zones
+    country_of_zone: Ints
+
+    def code(self, country: int) -> str:
+        """Only a country that emits needs a code: maps of the world have -99 for some lands."""
+        if country == len(self.names):
+            return NO_COUNTRY
+        return _code(self.names[country], f"{self.path}, column {self.column}")
+
+
 def cells_by_country(
     result: ResultData, settings: CountrySettings, receipt: Receipt
 ) -> dict[str, Cells]:
@@ -48,7 +65,7 @@ def cells_by_country(
         by_country = {code: result.cells}
         receipt.idle |= IDLE_WITHOUT_COUNTRIES
     else:
-        by_country = _split(result, settings, receipt)
+        by_country = _split(result, read_borders(settings, receipt), receipt)
     if unchecked := [code for code in by_country if code not in (*_EMEP_CODES.split(), NO_COUNTRY)]:
         receipt.warnings.append(
             f"Check that EMEP's list of countries has {listing(unchecked)}: its tools skip a code "
@@ -75,10 +92,8 @@ def finish_receipt(
     )
 
 
-def links_by_country(
-    result: ResultData, settings: BordersSettings, receipt: Receipt
-) -> Iterator[tuple[str, Links, Floats]]:
-    """Cut the links at the borders, and yield batches of one country with their `emit` parts."""
+def read_borders(settings: BordersSettings, receipt: Receipt) -> Borders:
+    """Read the polygons of `--countries`."""
     path = settings.countries
     assert path is not None
     with layer_chosen_by("--countries-layer"):
@@ -88,7 +103,42 @@ def links_by_country(
     texts = frame[column].astype(object).where(frame[column].notna(), "").astype(str)
     codes = list(map(_spelt, texts))
     names = list(dict.fromkeys(codes))
-    zones, country_of_zone = Zones.from_frame(frame), np.array(list(map(names.index, codes)))
+    country_of_zone = np.array(list(map(names.index, codes)))
+    return Borders(path, column, names, Zones.from_frame(frame), country_of_zone)
+
+
+def remainder_by_country(
+    result: ResultData, borders: Borders, receipt: Receipt
+) -> Iterator[tuple[str, Cells, float]]:
+    """Yield each country's shares of the remainder: in cells, and outside the grid."""
+    remainder, shares = result.run.remainder, result.remainder_shares
+    if remainder is None or shares is None:
+        return
+    cells = Cells(result.cells.keys[shares > 0], shares[None, shares > 0])
+    if (named := _spelt(remainder.country or "")) and named in borders.names:
+        receipt.notes.append(f"All of the remainder is of {named}, as its table says.")
+        yield borders.code(borders.names.index(named)), cells, remainder.share_outside
+        return
+    count, grid = len(borders.names), result.grid_definition
+    parts = shares_by_area(cells, grid, borders.zones, borders.country_of_zone, count)
+    found = []
+    for country, own in enumerate(parts):
+        outside = remainder.share_outside * (country == count)
+        if share := own.values.sum() + outside:
+            found.append(f"{borders.code(country)} {percent(share)}")
+            yield borders.code(country), own, outside
+    receipt.warnings += [
+        f"The remainder is divided among the countries by their area in each cell: "
+        f"{listing(found)}. To give it all to one, run again with that code in a column country "
+        f"of {remainder.source}."
+    ] * (len(found) > 1)
+
+
+def links_by_country(
+    result: ResultData, borders: Borders, receipt: Receipt
+) -> Iterator[tuple[str, Links, Floats]]:
+    """Cut the links at the borders, and yield batches of one country with their `emit` parts."""
+    path, _, names, zones, country_of_zone = borders
     model = result.model
     pm10 = model.weights(Name(MASS, "PM10")) * np.isin(model.carrier_sources, WEAR_SOURCES)
     total, contested_kg, is_placed = np.zeros(len(pm10)), 0.0, False
@@ -98,11 +148,8 @@ def links_by_country(
         total += model.carriers(parts.sum(axis=1))
         contested_kg += float(pm10 @ model.carriers(parts[:, contested].sum(axis=1)))
         for number, chosen, own in grouped(links, country):
-            is_known = number < len(names)
-            is_placed |= is_known
-            # Only a polygon with roads needs a code: maps of the world have -99 for some lands.
-            code = _code(names[number], f"{path}, column {column}") if is_known else NO_COUNTRY
-            yield code, own, parts[:, chosen]
+            is_placed |= number < len(names)
+            yield borders.code(number), own, parts[:, chosen]
     if not is_placed:
         raise InputError(f"{path}: no road lies in any of its polygons. Check the file's CRS.")
     if contested_kg:
@@ -124,13 +171,16 @@ def _code(text: str, where: str) -> str:
     return _spelt(text)
 
 
-def _split(result: ResultData, settings: BordersSettings, receipt: Receipt) -> dict[str, Cells]:
+def _split(result: ResultData, borders: Borders, receipt: Receipt) -> dict[str, Cells]:
     """Grid each country's links, so that a cell is shared by where its roads lie."""
     grid, sums = result.grid_definition, dict[str, CellSum]()
-    for code, links, parts in links_by_country(result, settings, receipt):
+    for code, links, parts in links_by_country(result, borders, receipt):
         carriers = result.model.carriers(parts)
         cells, _ = share_out(links.track, links.drawn_m, carriers, grid)
         sums.setdefault(code, CellSum(grid, len(carriers))).add(cells)
+    for code, spread, _ in remainder_by_country(result, borders, receipt):
+        cells = Cells(spread.keys, np.outer(result.remainder_carriers, spread.values))
+        sums.setdefault(code, CellSum(grid, len(cells.values))).add(cells)
     by_country = {code: total.cells() for code, total in sorted(sums.items())}
     totals = {code: cells.values.sum(axis=1) for code, cells in by_country.items()}
     require_agreement(result, np.sum(list(totals.values()), axis=0))

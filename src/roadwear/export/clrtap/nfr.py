@@ -6,7 +6,13 @@ from collections import defaultdict
 import numpy as np
 
 from roadwear.arrays import Floats
-from roadwear.export.clrtap.countries import IDLE_WITHOUT_COUNTRIES, NO_COUNTRY, links_by_country
+from roadwear.export.clrtap.countries import (
+    IDLE_WITHOUT_COUNTRIES,
+    NO_COUNTRY,
+    links_by_country,
+    read_borders,
+    remainder_by_country,
+)
 from roadwear.export.clrtap.nfr_table import HEADER, Scaled, kg_in, left_out_note, nfr_rows
 from roadwear.export.clrtap.settings import BordersSettings
 from roadwear.export.receipt import Receipt
@@ -40,10 +46,13 @@ def write(result: ResultData, settings: BordersSettings) -> Receipt:
         if settings.countries is None:
             rows = nfr_rows(model, part_totals, run.vehicle_km, year, scaled)
             write_csv(draft, HEADER, rows)
-            whole = {name: entry.links for name, entry in run.balance.items()}
+            whole = {name: entry.total for name, entry in run.balance.items()}
             receipt.idle |= IDLE_WITHOUT_COUNTRIES
             if result.has_mass_outside:
-                receipt.notes.append("The rows hold all links, also those outside the grid.")
+                whole_run = (
+                    "links and remainder, also" if run.remainder else "all links, also those"
+                )
+                receipt.notes.append(f"The rows hold {whole_run} outside the grid.")
         else:
             labelled = _by_country(result, settings, receipt)
             write_csv(draft, ["Country", *HEADER], labelled)
@@ -72,12 +81,19 @@ def _by_country(result: ResultData, settings: BordersSettings, receipt: Receipt)
     run, model = result.run, result.model
     totals: dict[str, Floats] = defaultdict(lambda: np.zeros(len(model.parts)))
     vehicle_km: dict[str, float] = defaultdict(float)
-    for code, links, parts in links_by_country(result, settings, receipt):
+    borders = read_borders(settings, receipt)
+    for code, links, parts in links_by_country(result, borders, receipt):
         totals[code] += parts.sum(axis=1)
         vehicle_km[code] += float(links.traffic.aadt @ links.length_km) * run.days
+    if remainder := run.remainder:
+        for code, cells, outside in remainder_by_country(result, borders, receipt):
+            share = float(cells.values.sum()) + outside
+            totals[code] += share * np.array(remainder.part_totals)
+            vehicle_km[code] += share * remainder.vehicle_km
     receipt.notes.append(f"There are two rows for each of {listing(sorted(totals))}.")
     if NO_COUNTRY in totals:
-        receipt.warnings.append(f"Roads in no polygon have the country {NO_COUNTRY}.")
+        also = ", and any remainder there or outside the grid," * bool(remainder)
+        receipt.warnings.append(f"Roads in no polygon{also} have the country {NO_COUNTRY}.")
     year, scaled = run.settings.year, _scaled(result, settings)
     return [
         [code, *row]

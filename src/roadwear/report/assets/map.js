@@ -19,13 +19,14 @@ class Atlas {
     this.map.on("focus", () => this.map.scrollWheelZoom.enable());
     this.map.on("blur", () => this.map.scrollWheelZoom.disable());
     this.map.attributionControl.setPrefix(false);
-    this.home = boundsOf((page.roads?.isWhole ? this.roads : this.grid).box);
+    const roadsSayAll = page.roads?.isWhole && !page.hasRemainder;
+    this.home = boundsOf((roadsSayAll ? this.roads : this.grid).box);
     this.fit(this.home);
     L.control.scale({ imperial: false, maxWidth: 130 }).addTo(this.map);
     this.sheets = [this.sheet(this.grid, "grid", "Grid", "km²")];
     this.sheets.push(this.sheet(this.roads, "roads", "Roads", "km"));
     // Where every link is drawn, the cells say the same again and hide the palest lines.
-    byId("show-grid").checked = !page.roads?.isWhole;
+    byId("show-grid").checked = !roadsSayAll;
     this.addHomeButton();
     this.addChoices();
     this.addList();
