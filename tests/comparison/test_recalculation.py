@@ -6,7 +6,7 @@ import json
 import openpyxl
 import pandas as pd
 import pytest
-from support import cli, shared
+from support import cli, shared, streets
 
 import roadwear as rw
 
@@ -146,6 +146,13 @@ def test_a_result_is_compared_through_its_nfr_rows(town, tmp_path):
     assert rows.before.astype(float).sum() * 1e6 == pytest.approx(kg)
     notes = json.loads((tmp_path / "change" / "compare.json").read_text())["notes"]
     assert "town.csv names no year, and is taken to be of 2020." in notes
+
+
+def test_the_exhaust_in_a_runs_totals_is_left_out():
+    roads, add = streets(1, g=0.05), {"PM10_exhaust": "g:g/vehicle-km", "NOx": "g:g/vehicle-km"}
+    with pytest.warns(rw.RoadwearWarning):
+        change = rw.compare(rw.run(roads).totals, rw.run(roads, add=add).totals)
+    assert change.totals.change.tolist() == [0] * 6 and "own emissions" in change.notes[-2]
 
 
 @pytest.mark.parametrize(

@@ -4,14 +4,17 @@ from collections import defaultdict
 
 import numpy as np
 
+from roadwear.arrays import Bools
 from roadwear.emissions.totals import known_sum
 from roadwear.errors import InputError
 from roadwear.names import (
     ANY_TIER_SOURCES,
+    EXHAUST,
     JOINT_SOURCE,
     MASS,
     NUMBER,
     NUMBER_SIZE,
+    OWN,
     SIZES,
     SOURCES_OF_CODE,
     SPECIES,
@@ -35,7 +38,8 @@ TOTALS_COLUMNS = ("species", "size", "source", "value", "unit")
 
 
 def read_by_source(table: Table) -> Figures:
-    """Add up the rows of one country and year."""
+    """Add up the rows of one country and year. A run's own emissions are no wear, and stay out."""
+    table = table.take(~own_rows(table))
     species, sizes, sources = (
         _known(table, column, {word.lower(): word for word in valid})
         for column, valid in (
@@ -74,6 +78,11 @@ def read_by_source(table: Table) -> Figures:
             )
     by_source = {name: known_sum(each) for name, each in amounts.items()}
     return Figures({code: dict(each) for code, each in totals.items()}, keys, by_source, {})
+
+
+def own_rows(table: Table) -> Bools:
+    """Mark the rows that a run has from `--add`."""
+    return np.isin([cell.lower() for cell in table.text("source")], (EXHAUST, OWN))
 
 
 def _refuse_repeated_rows(table: Table) -> None:

@@ -18,7 +18,7 @@ from roadwear.names import (
     Name,
 )
 from roadwear.scaling.annex import CODE_COLUMNS, read_annex
-from roadwear.scaling.by_source import TOTALS_COLUMNS, read_by_source
+from roadwear.scaling.by_source import TOTALS_COLUMNS, own_rows, read_by_source
 from roadwear.scaling.figures import WHAT, Keys, Totals
 from roadwear.tables.countries import chosen_country, countries_in, country_key
 from roadwear.tables.encoding import read_text
@@ -160,6 +160,8 @@ def _read(parts: Sequence[_Part], read: Reader, with_others: bool) -> Iterator[R
         chosen = listing(filter(None, [country, year]))
         label = f"{table.path.name} ({chosen})" if chosen else table.path.name
         notes = [] if is_annex else table.unused_note([*TOTALS_COLUMNS, *_LABEL_COLUMNS])
+        if not is_annex and own_rows(table).any():
+            notes.append(f"The exhaust and other own emissions in {table.path.name} are left out.")
         yield Reported(label, year, *figures, notes, country)
 
 

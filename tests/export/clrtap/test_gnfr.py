@@ -40,7 +40,9 @@ def test_each_cell_has_its_share_of_every_pollutant(crossing, tmp_path):
     for column, whole in expected.items():
         assert table[column].tolist() == pytest.approx([whole / 4, 3 * whole / 4], rel=1e-6)
     assert set(table["Hg [t]"]) == {"NE"} and set(table["NOx (as NO2) [kt]"]) == {"NA"}
-    assert "Cu without road (NE)" in receipt.text() and "only a part of F_Road" in receipt.text()
+    assert "Without road (NE): Pb, Cd, As, Cr, Cu," in receipt.text()
+    assert "Without road and IcdP (NE): Total 1-4." in receipt.text()
+    assert "only a part of F_Road" in receipt.text()
     assert not receipt.mismatches()
 
 

@@ -18,6 +18,7 @@ from roadwear.names import WEAR_SOURCES
 from roadwear.result.data import ResultData
 from roadwear.tables.outputs import new_csv
 from roadwear.tables.writing import write_csv
+from roadwear.text import listing
 
 HEADER = (
     *("Country", "Year", "GNFR", "Longitude [degrees east]", "Latitude [degrees north]"),
@@ -76,7 +77,10 @@ def _notes(model: Model) -> list[str]:
     gaps = gaps_in(model, tuple(each for each in model.factors.sources if each in WEAR_SOURCES))
     return [
         "Coordinates are cell centres. BC, metals and PAHs are those in TSP, as in the format nfr.",
-        *[f"Figures that lack a part: {'; '.join(gaps)}."] * bool(gaps),
+        *(
+            f"Without {lack} (NE): {listing(label for label in gaps if gaps[label] == lack)}."
+            for lack in dict.fromkeys(gaps.values())
+        ),
         *left_out_note(model),
         f"This is only a part of {SECTOR}: 1A3bvi and 1A3bvii. Add exhaust and evaporation "
         "(1A3bi to 1A3bv) before you report it. The file is not the Annex V template.",

@@ -149,16 +149,17 @@ def _note(model: Model, sources: tuple[str, ...]) -> str:
     if model.fleet.country:
         capped = ", under Euro 7" if model.factors.select(EURO7) else ""
         notes.insert(1, f"Cars: modelled for {model.fleet.name}{capped}")
-    return "; ".join(notes + gaps_in(model, sources))
+    notes += [f"{label} without {lack} (NE)" for label, lack in gaps_in(model, sources).items()]
+    return "; ".join(notes)
 
 
-def gaps_in(model: Model, sources: tuple[str, ...]) -> list[str]:
-    """Name the figures for some sources that lack one of them, or a compound."""
-    notes = []
+def gaps_in(model: Model, sources: tuple[str, ...]) -> dict[str, str]:
+    """Return what each figure for some sources lacks: whole sources, and compounds of others."""
+    gaps = {}
     for column in POLLUTANTS:
-        names = column.names_from(sources)
-        absent = [name for name in names if not model.sources_of(name)]
-        if absent and absent != names:
-            lacks = (name.species if len(column.names) > 1 else name.source for name in absent)
-            notes.append(f"{column.label} without {' and '.join(dict.fromkeys(lacks))} (NE)")
-    return notes
+        known = [each for each in sources if any(map(model.sources_of, column.names_from([each])))]
+        lacks = [source for source in sources if source not in known]
+        lacks += [name.species for name in column.names_from(known) if not model.sources_of(name)]
+        if known and lacks:
+            gaps[column.label] = " and ".join(dict.fromkeys(lacks))
+    return gaps
