@@ -1,7 +1,7 @@
 """How traffic divides into classes, and classes into a factor set's vehicle types."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -27,6 +27,7 @@ class Fleet:
     notes: Sequence[str] = ()
     # Of light and heavy, those whose mix of classes a table gave. The others have a default.
     stated_groups: Sequence[str] = field(default=(), compare=False)
+    is_from_rows: bool = field(default=False, compare=False)  # and not the default throughout
     # The fleets of some road classes. The shares above are those of all other roads.
     by_road_class: Mapping[str, "Fleet"] = field(default_factory=dict)
     country: str = ""  # the code of the country whose cars it models
@@ -49,6 +50,9 @@ class Fleet:
         >>> fleet = make_fleet(load_factors("emep2023"), "", {"truck": 1})
         >>> fleet.with_classes({"car": 30, "lcv": 10, "bus": 5}).class_shares
         {'truck': 1.0, 'car': 0.75, 'lcv': 0.25}
+        >>> cars = make_fleet(load_factors("emep2023"), "", {"car_bev_small": 1})
+        >>> cars.with_classes({"car": 30, "lcv": 10}).class_shares["lcv"]
+        0.25
         """
         free = {
             name: km for name, km in vehicle_km.items() if group_of(name) not in self.stated_groups
@@ -76,7 +80,7 @@ class Fleet:
         if road != ALL_ROADS:
             return "default", one_line(f"The fleet for {road} applies")
         start = f"{column} is blank or not in the fleet's table, so"
-        if self.stated_groups:
+        if self.is_from_rows:
             return "default", f"{start} its rows for all roads apply"
         return "warning", f"{start} the default fleet applies, for want of rows for all roads"
 
@@ -141,13 +145,22 @@ def make_fleet(factors: FactorSet, name: str, shares: Mapping[str, float]) -> Fl
             types[vehicle] = types.get(vehicle, 0) + amount * share
             vehicle_class = factors.vehicles[vehicle]
             classes[vehicle_class] = classes.get(vehicle_class, 0) + amount * share
-    # A row for light or heavy traffic as a whole says nothing of its classes.
-    stated = (factors.vehicles[factors.types_in(s)[0]] for s in shares if s not in VEHICLE_GROUPS)
     return Fleet(
         name,
         _laid_over(default.class_shares, classes, group_of),
         _laid_over(default.type_shares, types, factors.vehicles.__getitem__),
-        stated_groups=tuple(dict.fromkeys(map(group_of, stated))),
+        stated_groups=_stated_groups(factors, shares),
+        is_from_rows=bool(shares),
+    )
+
+
+def _stated_groups(factors: FactorSet, scopes: Collection[str]) -> tuple[str, ...]:
+    """Types of one class alone, such as kinds of car, say nothing of the other classes."""
+    typed = {factors.vehicles[scope] for scope in scopes if scope in factors.vehicles}
+    return tuple(
+        group
+        for group, classes in VEHICLE_GROUPS.items()
+        if any(name in scopes for name in classes) or len(typed.intersection(classes)) > 1
     )
 
 
