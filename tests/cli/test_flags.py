@@ -18,7 +18,7 @@ def flags_in_help(*words):
 
 def test_a_formats_help_shows_its_options_only():
     aermod, gral = (flags_in_help("export", "DIR", name) for name in ("aermod", "gral"))
-    assert aermod - gral == {"--source-type", "--timing", "--met-utc-offset-h"}
+    assert aermod - gral == {"--source-type", "--timing", "--met", "--met-utc-offset-h"}
     assert gral - aermod == {"--source-group"}
     assert {"--start", "--domain"} < aermod and aermod.isdisjoint({"--country", "--add-to"})
     shared = {"--output", "--overwrite", "--config", "--help"}
