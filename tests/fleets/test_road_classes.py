@@ -124,3 +124,8 @@ def test_later_commands_emit_stored_links_alike_even_with_edited_labels(tmp_path
 
     stored.assign(fleet_road_class="motorway").to_file("out/links.gpkg", layer="links")
     assert "was changed after the run" in cli("hotspots", "out").stderr
+
+
+def test_a_comparison_names_a_share_that_changed_on_one_class_of_road():
+    before, after = (run(text) for text in (FLEET, FLEET.replace("lcv,20", "lcv,80")))
+    assert "class lcv on motorway from 0.2 to 0.5" in " ".join(rw.compare(before, after).notes)

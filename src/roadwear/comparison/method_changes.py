@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import PureWindowsPath
 from typing import Any
 
+from roadwear.emissions.fleet import ALL_ROADS
 from roadwear.names import Name, sums_of
 from roadwear.report.tables import file_name
 from roadwear.result.data import ResultData
@@ -14,6 +15,7 @@ from roadwear.text import listing
 _METHOD_SETTINGS = (
     "factors",
     "fleet",
+    "all_bev_by",
     "year",
     "scale_to",
     "scenario",
@@ -55,9 +57,12 @@ def _factors(data: ResultData) -> dict[str, Any]:
 
 
 def _fleet(data: ResultData) -> dict[str, Any]:
-    fleet = data.model.fleet
-    classes = {f"class {name}": share for name, share in fleet.class_shares.items()}
-    return classes | fleet.type_shares
+    shares = {}
+    for road, fleet in data.model.fleet.on_each_road.items():
+        where = "" if road == ALL_ROADS else f" on {road}"
+        shares |= {f"class {name}{where}": share for name, share in fleet.class_shares.items()}
+        shares |= {f"{name}{where}": share for name, share in fleet.type_shares.items()}
+    return shares
 
 
 def _reported(data: ResultData) -> dict[str, Any]:
