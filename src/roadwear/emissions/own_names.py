@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from roadwear.emissions.link_fields import FIELDS
+from roadwear.emissions.link_fields import FIELDS, OTHER_COLUMNS
 from roadwear.emissions.own import COLUMN_START, Own, exhaust_sizes
 from roadwear.emissions.rate_units import G_VEHICLE_KM, RATE_UNITS
 from roadwear.errors import InputError, unknown
@@ -13,8 +13,8 @@ from roadwear.text import listing
 LONGEST_NAME = 40
 # The columns and variables that stand beside the names in our files, in lower case.
 _TAKEN = re.compile(
-    rf"{'|'.join((*FIELDS, *GROUPS))}|part|vehicle_km|geom(etry)?|fid|wkt|status|unit|crs"
-    rf"|time(_utc)?|[xy]|lon|lat|row|column|cell(_\w+)?|\w+_bnds"
+    rf"{'|'.join((*FIELDS, *OTHER_COLUMNS, *GROUPS))}|status|unit|crs"
+    rf"|time|[xy]|lon|lat|row|column|cell(_\w+)?|\w+_bnds"
     rf"|(aadt|speed_kmh|hdv|kept)_\w+|{COLUMN_START}\w+"
 )
 _LIKE_PARTICLES = re.compile(r"PM[_.]?\d|TSP", re.IGNORECASE)

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from roadwear.emissions.fleet import FLEET_ROAD_CLASS
-from roadwear.emissions.link_fields import FIELDS, LINK_FIELDS
+from roadwear.emissions.link_fields import FIELDS, LINK_FIELDS, OTHER_COLUMNS
 from roadwear.emissions.own import Own
 from roadwear.errors import InputError, unknown
 from roadwear.gis.source import GEOMETRY, Source
@@ -19,17 +18,6 @@ from roadwear.tables.numbers import to_text
 from roadwear.text import listing
 
 _RENAMED = "{}_given"
-_OUR_COLUMNS = (
-    "part",
-    "vehicle_km",
-    "flow_share",
-    "setting",
-    "geometry",
-    "geom",
-    "fid",
-    "wkt",
-    "time_utc",
-)
 _OF_A_SCENARIO = re.compile(rf"kept_({'|'.join(EVERY_SOURCE)})_\w+")
 
 
@@ -45,7 +33,7 @@ def kept_columns(
     wanted: Sequence[str], sources: Sequence[Source], field_map: FieldMap, own: Collection[Own]
 ) -> tuple[Kept, ...]:
     """Find the columns. One that has the name of a column of ours gets `_given` after it."""
-    taken = {*FIELDS, *_OUR_COLUMNS, FLEET_ROAD_CLASS}
+    taken = {*FIELDS, *OTHER_COLUMNS}
     taken |= {f"{field}_{period}" for field in PERIOD_FIELDS for period in field_map.periods}
     taken |= {text.lower() for each in own for text in (str(each.name), each.column)}
     kept = []
