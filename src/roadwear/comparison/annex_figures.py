@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from roadwear.errors import unknown
 from roadwear.export.clrtap.nfr_table import POLLUTANTS, Column
-from roadwear.files.paths import Input
+from roadwear.files.paths import InMemory, Input
 from roadwear.names import METALS, SOURCES_OF_CODE, Name
 from roadwear.scaling.annex import annex_key
 from roadwear.scaling.reported import Reported, read_series
@@ -52,7 +52,7 @@ class Side:
 
 def read_side(source: Input) -> Side:
     """Read every country and year of totals, NFR rows or a workbook."""
-    series = read_series(source)
+    series = read_series(_as_table(source))
     cells = {Place(each.country, each.year): dict(_cells(each)) for each in series}
     notes = list(dict.fromkeys(note for each in series for note in each.notes))
     return Side(source, cells, notes + _left_out_notes(source, series))
@@ -73,6 +73,16 @@ def chosen_columns(requests: Sequence[str]) -> list[Column]:
             raise unknown("pollutant of Annex I", request, labels)
     chosen = {column for request in requests or ["all"] for column in meant[annex_key(request)]}
     return [column for column in POLLUTANTS if column in chosen]
+
+
+def _as_table(source: Input) -> Input:
+    """Take an `Inventory` by its NFR rows, which unlike its totals have all that it estimates."""
+    if not (isinstance(source, InMemory) and hasattr(type(source.content), "nfr_rows")):
+        return source
+    import pandas as pd
+
+    header, rows = source.content.nfr_rows()
+    return replace(source, content=pd.DataFrame(rows, columns=header))
 
 
 def _cells(reported: Reported) -> Iterator[tuple[tuple[str, Column], Cell]]:

@@ -1,5 +1,6 @@
 """The change from one inventory to another, which a submission must explain."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,9 +11,8 @@ from roadwear.comparison.matching import BOTH, Row, aligned_sides, changed_rows
 from roadwear.comparison.recalculation_text import coverage_notes, spans, table_lines
 from roadwear.comparison.settings import CompareSettings
 from roadwear.errors import InputError
-from roadwear.files.paths import InMemory, Input, files_among
+from roadwear.files.paths import InMemory, Input, files_among, user_path
 from roadwear.result.views import view
-from roadwear.settings.kinds import as_input
 from roadwear.tables.outputs import check_csv, new_csv
 from roadwear.tables.writing import write_csv
 from roadwear.text import listing
@@ -94,14 +94,8 @@ def compare_inventories(before: object, after: object, settings: CompareSettings
     return recalculation
 
 
-def _source(given: Any, name: str) -> Input:
-    """Take an `Inventory` by its NFR rows, which unlike its totals have all that it estimates."""
-    if not hasattr(type(given), "nfr_rows"):
-        return InMemory(given, name) if isinstance(given, int | float) else as_input(given, name)
-    import pandas as pd
-
-    header, rows = given.nfr_rows()
-    return InMemory(pd.DataFrame(rows, columns=header), name)
+def _source(given: object, name: str) -> Input:
+    return user_path(given) if isinstance(given, str | os.PathLike) else InMemory(given, name)
 
 
 def _names_a_file(path: Path) -> bool:
