@@ -40,8 +40,10 @@ def assumptions_of(
         but = " but through Euro 7" if model.factors.select(EURO7) else ""
         notes.append(f"The fleet has no effect{but}, as no row names a vehicle that it divides.")
     notes += [text for kind, text in _road_remarks(model, activity) if kind == "default"]
-    for each in (model, first):
-        notes += method_notes(each, fields, vehicles, defaulted)
+    for year in (in_order[-1], in_order[0]):
+        # A type that is only in other years' fleets is no gap in this one.
+        own = {*year.vehicles, *(part.vehicle for part in year.model.parts)}
+        notes += method_notes(year.model, fields, [v for v in vehicles if v in own], defaulted)
     if settings.tier == 1:
         notes.append("Tier 1 has one factor for each class, whatever its types, speed or load.")
     if activity.unused:
