@@ -4,7 +4,7 @@ import warnings
 
 import pandas as pd
 import pytest
-from support import cli
+from support import cli, run_example
 
 import roadwear as rw
 from roadwear.emissions.factors import load_factors
@@ -118,3 +118,18 @@ def test_a_plot_from_the_command_line(tmp_path):
     assert "no column year" in done.stderr and not (tmp_path / "totals.csv").exists()
     assert cli("inventory", tmp_path / "km.csv", *flags).exit_code == 0
     assert (tmp_path / "series.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_national_example_grids_its_nfr_rows(tmp_path):
+    printed = run_example("national-inventory", tmp_path)
+    assert "in the remainder" in printed and "in no total" not in printed
+    rows, cells, change = (
+        pd.read_csv(tmp_path / f"{name}.csv", na_values="NE")
+        for name in ("nfr", "gnfr", "recalculation")
+    )
+    columns = ["PM2.5 [kt]", "PM10 [kt]", "Pb [t]", "Total 1-4 [t]"]
+    expected = rows.query("Year == 2023")[columns].sum().tolist()
+    assert cells[columns].sum().tolist() == pytest.approx(expected, rel=1e-9)
+    assert len(cells) == 6 * 4  # the districts fill 0.6° by 0.4°
+    pm10 = change.query("pollutant == 'PM10'")
+    assert pm10.after.tolist() == pytest.approx(rows["PM10 [kt]"].tolist())
