@@ -4,6 +4,7 @@ The result is text again, which is read and checked like any table.
 """
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -24,12 +25,15 @@ from roadwear.network.values import FieldReader
 from roadwear.settings.network import NetworkSettings
 from roadwear.tables.numbers import TWO_WAY
 from roadwear.tables.reading import Table
-from roadwear.text import counted
+from roadwear.text import counted, listing
 
 HOW_SUMMED = (
     "The table's rows that share an id are one: their flows and emissions are added, their shares, "
     "speeds and rates per vehicle are means over the vehicles, and the rest is the first row's."
 )
+TIME_PERIOD = "time_period"
+SEPARATOR = ";"  # between the periods of a row that sums several
+_TOTALS = {*FLOW_FIELDS} - {"hdv_aadt"}
 _YEAR = r"\b(?P<year>(?:19|20)\d\d)\b"
 
 
@@ -43,23 +47,34 @@ def summed(
     warnings += _doubts_of_years(table, ids)
     merged = rows_of_table(table, is_first)
     cells = dict(merged.cells)
-    own = own_emissions(choices.add)
-    amounts = {*FLOW_FIELDS, *(str(each.name) for each in own if not each.is_per_vehicle)}
-    for field_map in _field_map(table, network, choices).maps:
-        read = [
+    own = {str(each.name): each for each in own_emissions(choices.add)}
+    amounts = {*FLOW_FIELDS, *(name for name, each in own.items() if not each.is_per_vehicle)}
+    by_map = [
+        [
             (field, part, *_read(table, field_map, field, part, choices, warnings))
             for field, column in field_map.columns.items()
             for part in column.parts
             if part.name in table.cells
-            and link_field(field).quantity
-            and field not in LENIENT_FIELDS
+            if link_field(field).quantity and field not in LENIENT_FIELDS
         ]
-        totals = [values for field, _, values, _ in read if field in {*FLOW_FIELDS} - {"hdv_aadt"}]
-        weights = _weights(totals, group)
+        for field_map in _field_map(table, network, choices).maps
+    ]
+    flows = [[values for field, _, values, _ in read if field in _TOTALS] for read in by_map]
+    for read, own_flows in zip(by_map, flows, strict=True):
+        # What holds for the whole day is weighed by the flows of all periods.
+        weights = _weights(own_flows or [*chain(*flows)], group)
         for field, part, values, is_bad in read:
             values = _sum(values, group) if field in amounts else _mean(values, weights, group)
             text = _as_text(values / part.multiplier)
             cells[part.name] = _with_bad_cells(text, table.cells[part.name], is_bad, group)
+    if column := column_named(TIME_PERIOD, table.cells):
+        cells[column] = _distinct(table.cells[column], group)
+    means = [field for field, *_ in by_map[0] if field in own.keys() - amounts]
+    if means and not any(flows) and not is_first.all():
+        warnings.append(
+            f"{table.path} has no flows to weigh {listing(dict.fromkeys(means))} by, so --join-sum "
+            "takes the plain mean of a link's rows. Give each row's flow there."
+        )
     return replace(merged, cells=cells), ids.filter(is_first)
 
 
@@ -110,6 +125,12 @@ def _read(
 def _sum(values: Floats, group: Ints) -> Floats:
     """A blank in one row blanks the sum, which would else be that of one direction."""
     return sum_by(group, values, 0)
+
+
+def _distinct(text: pa.Array, group: Ints) -> pa.Array:
+    rows = pa.table({"group": group, "text": text}).group_by("group", use_threads=False)
+    lists = rows.aggregate([("text", "distinct")]).sort_by("group")["text_distinct"]
+    return pc.binary_join(lists.combine_chunks(), SEPARATOR)
 
 
 def _weights(flows: list[Floats], group: Ints) -> Floats:

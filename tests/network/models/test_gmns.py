@@ -160,3 +160,14 @@ def test_lima(tmp_path):
         assert result.links.speed_kmh[0] == pytest.approx(25 * MILE_KM)
         assert warned(result, "time_period")
         assert any("Connectors" in text for text in result.record["assumptions"])
+
+
+@pytest.mark.filterwarnings("ignore::roadwear.RoadwearWarning")
+def test_join_sum_adds_the_volumes_and_hours_of_all_rows_and_weighs_own_rates(model):
+    folder = model([DAY[0] | {"nox": 0.2}, DAY[1] | {"nox": 1.0}])
+    add = {"NOx": "nox:g/vehicle-km"}
+    with pytest.raises(rw.InputError, match="join_sum"):
+        run(folder, add=add)
+    result = run(folder, add=add, join_sum=True)
+    assert km_a_day(result) == 10_000 and not warned(result, "flow")
+    assert result.links.NOx.sum() == pytest.approx((9000 * 0.2 + 1000) * 0.365)

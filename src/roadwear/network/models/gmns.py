@@ -27,8 +27,8 @@ from roadwear.network.models.implied import (
     with_check,
     with_implied,
 )
-from roadwear.network.models.time_periods import TIME_PERIOD
 from roadwear.network.models.vehicles import class_of
+from roadwear.network.summing import TIME_PERIOD
 from roadwear.network.text_numbers import matching_rows
 from roadwear.settings.network import NetworkSettings
 

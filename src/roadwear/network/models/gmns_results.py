@@ -14,10 +14,12 @@ from roadwear.gis.source import Source
 from roadwear.names import plain
 from roadwear.network.fields import FLOW_FIELDS
 from roadwear.network.identifiers import repeated_rows
+from roadwear.network.mappings import possible_names
 from roadwear.network.models.gmns_units import SPEED_COLUMNS
 from roadwear.network.models.implied import FLOWS, SPEEDS, noted
 from roadwear.network.models.intervals import WHOLE_DAY, Tally, check_spans, periods_of
-from roadwear.network.models.time_periods import SEPARATOR, TIME_PERIOD, span_of
+from roadwear.network.models.time_periods import span_of
+from roadwear.network.summing import SEPARATOR, TIME_PERIOD
 from roadwear.network.tabular import link_request
 from roadwear.settings.network import NetworkSettings
 from roadwear.tables.reading import Table
@@ -46,8 +48,11 @@ def ready_to_join(source: Source, choices: NetworkSettings) -> tuple[Source, Net
     links = table.cells[table.header("link_id")]
     filtered = (re.split("[!<>=]", each)[0] for each in choices.where)
     is_chosen = choices.join_sum or choices.latest or any(name in table for name in filtered)
-    # Sums made here would take in the codes of --blank, which --join-sum knows to leave out.
-    if is_chosen or choices.blanks or not len(repeated_rows([links], pa.string())):
+    # Sums made here would take in the codes of --blank and lose the user's own columns, which
+    # --join-sum does not.
+    own = [*choices.keep, *(name for spec in choices.add.values() for name in possible_names(spec))]
+    is_chosen = is_chosen or choices.blanks or any(name in table for name in own)
+    if is_chosen or not len(repeated_rows([links], pa.string())):
         return _without_repeats(source, table), choices
 
     cells, periods = _by_link(table, choices)

@@ -30,7 +30,10 @@ def recognised(
         sources, choices = _for_each(as_matsim, sources, choices)
     elif from_gmns and join is not None:
         sources, choices = _for_each(ready_to_join, sources, choices)
-    sources, warnings = shaped(sources, choices)
+    summing = choices
+    if from_gmns and choices.join_sum:  # which must know the volumes, and only the join shows them
+        summing = _for_each(as_gmns, shaped(sources, choices)[0], choices)[1]
+    sources, warnings = shaped(sources, summing)
     choices = choices.changed(join=join, join_sheet=sheet)  # as the user named it
     if from_gmns:
         sources, choices = _for_each(as_gmns, sources, choices)

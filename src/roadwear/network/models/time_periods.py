@@ -15,13 +15,12 @@ from roadwear.network.models.intervals import (
     Span,
     with_coverage,
 )
+from roadwear.network.summing import SEPARATOR, TIME_PERIOD
 from roadwear.network.text_numbers import cells_of
 from roadwear.settings.network import NetworkSettings
 from roadwear.tables.numbers import to_text
 from roadwear.text import listing
 
-TIME_PERIOD = "time_period"
-SEPARATOR = ";"  # between the periods of a row that sums several
 _CLOCK = r"([01]?\d|2[0-4]):?([0-5]\d)(?::00)?"
 _SPAN = re.compile(rf"{_CLOCK}\s*[_-]\s*{_CLOCK}")
 _WHOLE_DAY = re.compile("daily|(all|whole)_?day|24_?h(ours?|rs?)?")
