@@ -7,17 +7,20 @@ depend on the hour and factors do not depend on the link, so no link × hour tab
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from roadwear.arrays import Floats
+from roadwear.arrays import Floats, ratio
 from roadwear.emissions.corrections import speed_correction
 from roadwear.emissions.emit import emit
 from roadwear.emissions.model import Model
 from roadwear.emissions.traffic import Traffic
 from roadwear.names import ALL_VEHICLES, CLASSES
 
+# In place of a period: own emissions of links without traffic, which follow cars all day.
+NO_TRAFFIC = -1
 _PROBE_KMH = np.arange(0.0, 250.0)
 
 
@@ -51,8 +54,7 @@ def streams_of(model: Model, classes: Collection[str], periods: int) -> tuple[St
         Stream(model.carrier_of_part[index], source, kind, vehicle, (index,), period, False)
         for index, (source, vehicle) in enumerate(model.parts)
         if vehicle == ALL_VEHICLES
-        for kind in classes
-        for period in range(periods)
+        for kind, period in (*product(classes, range(periods)), ("car", NO_TRAFFIC))
     )
     computed = (
         Stream(carrier, source, kind, model.parts[parts[0]].vehicle, tuple(parts), period, studded)
@@ -93,14 +95,12 @@ def stream_amounts(
 def _by_traffic(
     model: Model, streams: Sequence[Stream], traffic: Traffic, km_per_vehicle: Floats
 ) -> Floats:
-    """Share own emissions among classes and periods as the link's vehicles are.
+    """Share own emissions among classes and periods as the link's vehicles are."""
+    parts, shares = emit(model, traffic, km_per_vehicle), ratio(traffic.flow, traffic.aadt, 0.0)
 
-    A link without vehicles takes the course of cars, or of the first class that the network has.
-    """
-    classes = [stream.vehicle_class for stream in streams]
-    usual = "car" if "car" in classes else classes[0]
-    flow = np.where(traffic.aadt > 0, traffic.flow, np.isin(CLASSES, usual)[:, None])
-    shares, parts = flow / flow.sum(axis=(0, 1)), emit(model, traffic, km_per_vehicle)
-    return np.array(
-        [parts[x.parts[0]] * shares[x.period, CLASSES.index(x.vehicle_class)] for x in streams]
-    )
+    def share_of(stream: Stream) -> Floats:
+        if stream.period == NO_TRAFFIC:
+            return np.where(traffic.aadt == 0, 1.0, 0.0)
+        return np.asarray(shares[stream.period, CLASSES.index(stream.vehicle_class)])
+
+    return np.array([parts[stream.parts[0]] * share_of(stream) for stream in streams])

@@ -120,7 +120,7 @@ class Timeline:
 
     def flow(self, group: int, stream: Stream) -> Flow:
         """Return the traffic that a stream comes from."""
-        period = list(self.periods.values())[stream.period]
+        period = [*self.periods.values(), (0, 24)][stream.period]  # the last is for NO_TRAFFIC
         return Flow(self.road_classes[group], stream.vehicle_class, period, stream.studded)
 
     def conditions(self, group: int, stream: Stream, quarters: Ints) -> Floats:
@@ -152,7 +152,7 @@ class Timeline:
         return np.array(groups, np.int64).take(np.array(coded.indices, np.int64))
 
     def _no_hours(self, group: int, stream: Stream) -> InputError:
-        period = list(self.periods)[stream.period]
+        period = [*self.periods, ""][stream.period]
         return InputError(
             f"The network has traffic{scope_text((self.road_classes[group], stream.vehicle_class))}"
             f"{' with studded tyres' * stream.studded}{f' in the period {period}' * bool(period)}, "
