@@ -75,8 +75,8 @@ def size_notes(result: ResultData) -> list[str]:
     return [note] if lacking else []
 
 
-def unplaced_warnings(result: ResultData, variables: Mapping[str, Floats]) -> list[str]:
-    """Name the own emissions that are in none of a file's variables, given their weights."""
+def own_warnings(result: ResultData, variables: Mapping[str, Floats]) -> list[str]:
+    """Warn that a file holds exhaust, and name the own emissions in none of its variables."""
     model = result.model
     is_placed = np.any([weights > 0 for weights in variables.values()], axis=0)
     carriers = model.carrier_of_part[len(model.computed_parts) :]
@@ -89,7 +89,14 @@ def unplaced_warnings(result: ResultData, variables: Mapping[str, Floats]) -> li
         f"This format holds particles by its own species, and has no place for {listing(lost)}. "
         "The format `hourly` writes any name."
     )
-    return [warning] * bool(lost)
+    if not model.sources_of(Name(MASS, "PM10", EXHAUST)):
+        why = " A species of exhaust needs its mass, PM2_5_exhaust." * (EXHAUST in model.sources)
+        return [warning + why] * bool(lost)
+    twice = (
+        "The particles include the exhaust that you added. Take road exhaust PM out of your other "
+        "emissions too, or it counts twice."
+    )
+    return [twice, *[warning] * bool(lost)]
 
 
 CUT_SPECIES = (

@@ -21,10 +21,10 @@ from roadwear.export.species import (
     CUT_SPECIES,
     FINE,
     inside_exhaust,
+    own_warnings,
     size_notes,
     sizes_of,
     speciate,
-    unplaced_warnings,
 )
 from roadwear.export.timing import open_timing
 from roadwear.files.outputs import new_folder
@@ -43,6 +43,7 @@ SPECIES = {
     "PNH4": "NH4",
     "PCL": "Chloride",
 } | {f"P{each.upper()}": each for each in ("Na", "Fe", "Al", "Si", "Ti", "Ca", "Mg", "K", "Mn")}
+_DESCRIPTION = "Emissions from tyre, brake and road-surface wear, and any exhaust that was added"
 _DESCRIPTIONS = {variable: f"{species} in PM2.5" for variable, species in SPECIES.items()} | {
     "PMOTHR": "PM2.5 that is in no other variable",
     "PMC": "PM10 less PM2.5",
@@ -94,7 +95,7 @@ def write(result: ResultData, settings: CmaqSettings) -> Receipt:
     written = {FINE: sum(kg.values()) - kg["PMC"], COARSE: kg["PMC"], "PM10": sum(kg.values())}
     weights = {FINE: fine, COARSE: coarse, "PM10": fine + coarse}
     receipt = hourly_receipt(Receipt(settings.output, {}), timing, weights, written)
-    receipt.warnings += unplaced_warnings(result, variables)
+    receipt.warnings += own_warnings(result, variables)
     receipt.notes += [
         *size_notes(result),
         "Each file also has a closing record, the next hour, which is not counted above.",
@@ -177,6 +178,6 @@ def _header(described: Mapping[str, Any], names: list[str], first_hour: int) -> 
         "GDNAM": described["GDNAM"][:_NAME_WIDTH].ljust(_NAME_WIDTH),
         "UPNAM": "ROADWEAR".ljust(_NAME_WIDTH),
         "VAR-LIST": "".join(name.ljust(_NAME_WIDTH) for name in names),
-        "FILEDESC": "Emissions from tyre, brake and road-surface wear".ljust(_LINE_WIDTH),
+        "FILEDESC": _DESCRIPTION.ljust(_LINE_WIDTH),
         "HISTORY": "Written by roadwear".ljust(_LINE_WIDTH),
     }

@@ -32,9 +32,9 @@ from roadwear.export.species import (
     COARSE,
     CUT_SPECIES,
     FINE,
+    own_warnings,
     size_notes,
     sizes_of,
-    unplaced_warnings,
 )
 from roadwear.export.timing import Timing, open_timing, span_of
 from roadwear.files.checks import check_file
@@ -68,7 +68,7 @@ def write(result: ResultData, settings: WrfChemSettings) -> Receipt:
         f"The particles are in {listing(placement.variables)}.",
         *notes,
     ]
-    receipt.warnings += unplaced_warnings(result, placement.variables)
+    receipt.warnings += own_warnings(result, placement.variables)
     if settings.add_to:
         receipt.idle |= dict.fromkeys(("io_style", "nocolons"), "with --add-to")
     elif settings.io_style == 1:
@@ -257,5 +257,5 @@ def _namelist(settings: WrfChemSettings, emiss_opt: int, frames: int) -> list[st
         f"   io_style_emissions = {settings.io_style},",
         f"   emiss_opt = {emiss_opt},",
         "   kemit = 1,",
-        "These files hold wear alone. To add it to your own, use --add-to FILES.",
+        "These files hold this result alone. To add it to your own, use --add-to FILES.",
     ]
