@@ -88,7 +88,8 @@ class RunComparison(Comparison):
     def __repr__(self) -> str:
         rows = [["kg a year", "before", "after", "change", ""]]
         sums, outer = self._sums(), widest(self.names)
-        for name in self.names[:_PRINTED_ROWS]:
+        shown = sorted(self.names, key=lambda name: name not in outer)[:_PRINTED_ROWS]  # sums first
+        for name in (name for name in self.names if name in shown):
             before, after, change = sums[name]
             label = name.row_label if name in outer else f"  {name.source}"
             share = signed_percent(change / before) if before else ""

@@ -103,8 +103,8 @@ class Hotspots(Printable):
                 figure(row[f"{unit}_per_km"]),
                 f"{row['length_km']:,.2f}",
                 f"{row['aadt']:,.0f}",
-                percent(row["hdv_share"]),
-                f"{row['speed_kmh']:.0f}",
+                percent(row["hdv_share"]) if row["aadt"] else "",
+                f"{row['speed_kmh']:.0f}" if row["aadt"] else "",
                 row["main_source"],
                 *("NE" if math.isnan(row[key]) else f"{row[key]:,.0f}" for key in people),
             ]
