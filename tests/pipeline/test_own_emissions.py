@@ -268,3 +268,46 @@ def test_a_config_and_the_command_line_give_the_same(tmp_path):
     balance = json.loads((tmp_path / "result" / "run.json").read_text())["balance"]
     assert {name: balance[name]["links"] for name in DUE} == pytest.approx(DUE, abs=0.006)
     assert cli("inspect", "--config", config).exit_code == 0
+
+
+def test_a_rate_per_vehicle_is_weighed_by_the_flows_of_all_periods_or_warns():
+    rates = pd.DataFrame({"link_id": 7, "nox": [0.2, 1.0]})
+    options = {"join_sum": True, "add": {"NOx": "nox:g/vehicle-km"}}
+    flows = rates.assign(aadt_day=[8000, 500], aadt_night=[1000, 500])
+    periods = {"day": "6-22", "night": "22-6"}
+    result = run(links(KILOMETRE, link_id=7, aadt=None), join=flows, periods=periods, **options)
+    assert total(result, "NOx") == pytest.approx((9000 * 0.2 + 1000) * 0.365)
+    assert "plain mean" not in warned(result)
+    assert "plain mean" in warned(run(links(KILOMETRE, link_id=7), join=rates, **options))
+
+
+def test_an_amount_in_a_row_that_serves_several_links_is_refused():
+    options = {"join": pd.DataFrame({"section": [1], "nox": [3000]}), "join_on": "section"}
+    frame = links(KILOMETRE, KILOMETRE, section=1)
+    with pytest.raises(rw.InputError, match="1 link would share another's row"):
+        run(frame, add={"NOx": "nox:kg/year"}, **options)
+    assert total(run(frame, add={"NOx": "nox:kg/km/year"}, **options), "NOx") == pytest.approx(6000)
+
+
+def test_a_link_without_traffic_takes_no_notice_of_the_periods(tmp_path):
+    flows = {"aadt": None, "aadt_day": 0, "aadt_night": 0}
+    result = run(road(**flows), periods={"day": "6-22", "night": "22-6"})
+    kg = hourly_kg(result, tmp_path, "NOx", start="2023-01-02", end="2023-01-03", **FLAT)
+    np.testing.assert_allclose(kg, np.full(24, NOX_KG / 8760), rtol=1e-5)
+
+
+def test_coarse_soot_without_coarse_mass_is_refused():
+    add = ADD | {"BC_PM10_exhaust": "soot:g/km/s", "BC_PM2_5_exhaust": "fine:g/km/s"}
+    with pytest.raises(rw.InputError, match="than its species BC have"):
+        run(road(soot=0.0009, fine=0.0001), add=add)
+
+
+def test_a_links_file_as_a_network_says_how_to_keep_its_own_emissions(stored):
+    assert "--add NOx=own_NOx_g_km_s:g/km/s" in warned(run(stored.links, add={}))
+    again = run(stored.links, add={"NOx": "own_NOx_g_km_s:g/km/s"})
+    assert total(again, "NOx") == pytest.approx(NOX_KG)
+
+
+def test_a_comparison_prints_every_sum():
+    result = run(pollutants=["TSP", "PM10", "PM2_5", "PM1", "PM0_1", "Zn_PM10"])
+    assert "\nNOx " in repr(rw.compare(result, result))

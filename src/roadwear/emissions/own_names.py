@@ -48,6 +48,8 @@ def own_name(text: str) -> Name:
     name = known_name(text)
     if name and name.source == EXHAUST and name.size in SIZES:
         return name
+    if name and name.species == NUMBER:
+        raise InputError(f"--add cannot take {text}, as its units are masses. Leave it out.")
     if name or text in (*SPECIES, "EC") or text.upper() in (MASS, NUMBER):
         species = name.species if name else "BC" if text == "EC" else text
         size = name.size if name and name.size in SIZES else "PM2_5"

@@ -8,13 +8,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from roadwear.arrays import Bools
-from roadwear.errors import layer_chosen_by
+from roadwear.emissions.own_names import own_emissions
+from roadwear.errors import InputError, layer_chosen_by
 from roadwear.files.paths import Input, files_among
 from roadwear.gis.source import Source
 from roadwear.gis.views import with_rows
 from roadwear.names import plain
 from roadwear.network.identifiers import repeated_rows
 from roadwear.network.join_keys import key_column, key_names, left_over, link_ids, row_ids
+from roadwear.network.mappings import possible_names
 from roadwear.network.summing import HOW_SUMMED, summed
 from roadwear.network.tabular import link_request, rows_of_table
 from roadwear.settings.network import NetworkSettings
@@ -57,10 +59,22 @@ def join_table(
         table, table_ids = rows_of_table(table, wanted), table_ids.filter(wanted)
     table, table_ids = _one_row_an_id(table, table_ids, sources[0], choices, warnings)
     rows = [pc.index_in(each, table_ids, skip_nulls=True) for each in ids]
+    _refuse_shared_amounts(table, pa.concat_arrays(rows).drop_null(), choices)
     joined = [_joined(*each, table, choices, warnings) for each in zip(sources, rows, strict=True)]
     lone_links = pa.concat_arrays(ids).filter(pa.concat_arrays(rows).is_null())
     warnings += left_over(sources[0].label, table, table_ids, pa.concat_arrays(known), lone_links)
     return joined, warnings
+
+
+def _refuse_shared_amounts(table: Table, rows: pa.Array, choices: NetworkSettings) -> None:
+    """Links that share a row each get its values, which is right for a rate and not for a sum."""
+    for own, spec in zip(own_emissions(choices.add), choices.add.values(), strict=True):
+        is_amount = own.unit == "kg/year" and any(name in table for name in possible_names(spec))
+        if is_amount and (extra := len(rows) - len(rows.unique())):
+            raise InputError(
+                f"{table.path} has {own.name} in kg/year, but {counted(extra, 'link')} would "
+                "share another's row, and count it again. Give it in kg/km/year, or a row a link."
+            )
 
 
 def _staying(

@@ -1,13 +1,14 @@
 """The user's own emissions on a batch of links: read, checked and held against the traffic."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from roadwear.arrays import Floats, ratio
-from roadwear.emissions.own import Own, exhaust_sizes, finer_sizes, g_per_km_day
-from roadwear.emissions.rate_units import G_VEHICLE_KM, kg_per_year
+from roadwear.emissions.own import COLUMN_START, Own, exhaust_sizes, finer_sizes, g_per_km_day
+from roadwear.emissions.rate_units import G_KM_S, G_VEHICLE_KM, kg_per_year
 from roadwear.names import EXHAUST, MASS, SIZES, Name
 from roadwear.network.findings import Findings
 from roadwear.network.values import FieldReader
@@ -15,6 +16,7 @@ from roadwear.tables.packaged import packaged_numbers
 from roadwear.text import listing
 
 _RANGES = Path(__file__).parent / "data" / "own_rates.csv"
+_STORED = re.compile(rf"{COLUMN_START}(\w+)_(g_km_s|g_vehicle_km)")
 _ROUNDING = 1e-6  # sizes that are equal may have been saved as 32-bit floats, or in two units
 
 
@@ -41,6 +43,18 @@ def read_own_rates(
     return rates
 
 
+def unused_rates(columns: Iterable[str], used: Collection[str]) -> list[str]:
+    """Warn of the stored rates of an earlier result, whose links file is now the network."""
+    found = (_STORED.fullmatch(name) for name in columns if name not in used)
+    flags = [
+        f"--add {each[1]}={each[0]}:{G_VEHICLE_KM if 'vehicle' in each[2] else G_KM_S}"
+        for each in found
+        if each
+    ]
+    warning = f"The links have own emissions that this run leaves out. Give {' '.join(flags)}."
+    return [warning] * bool(flags)
+
+
 def _check_exhaust(reader: FieldReader, grams: dict[Own, Floats]) -> None:
     """Reject a part that is more than its whole."""
 
@@ -57,6 +71,17 @@ def _check_exhaust(reader: FieldReader, grams: dict[Own, Floats]) -> None:
         if parts and (whole := givers.get(Name(MASS, size, EXHAUST))):
             others = f"with {listing(x.name for x in parts[:-1])} " if parts[:-1] else ""
             reject(parts, whole, f"{others}is above {whole.name}")
+    coarse = {
+        name.species: grams[giver] - grams[givers[name._replace(size="PM2_5")]]
+        for name, giver in givers.items()
+        if name.size == "PM10"
+    }
+    if (mass := coarse.pop(MASS, None)) is not None and coarse:
+        whole = givers[Name(MASS, "PM10", EXHAUST)]
+        is_above = sum(coarse.values()) - mass > _ROUNDING * grams[whole]
+        reason = f"has less between PM2.5 and PM10 than its species {listing(coarse)} have"
+        remedy = "Give the mass in both sizes, or its species in one."
+        reader.reject(is_above, str(whole.name), reason, remedy)
 
 
 def _remark_on_level(own: Own, g_km_day: Floats, aadt: Floats, findings: Findings) -> None:

@@ -26,7 +26,7 @@ from roadwear.network.geometry import read_geometry, remark_on_geometry, rough_l
 from roadwear.network.identifiers import always_rise, as_ids, id_type, repeated_rows
 from roadwear.network.keeping import Kept, kept_cells, kept_columns, kept_notes
 from roadwear.network.links import Links
-from roadwear.network.own_rates import read_own_rates
+from roadwear.network.own_rates import read_own_rates, unused_rates
 from roadwear.network.periods import map_periods
 from roadwear.network.remarks import remark_on_marks, remark_on_origins, repeat_checks
 from roadwear.network.sources import open_sources
@@ -175,6 +175,7 @@ def network_of(sources: list[Source], warnings: list[str], choices: NetworkSetti
                 "Give all files of a network the same fields, or fill the gap with --default."
             )
     _require_columns_for_blanks(field_maps, choices)
+    warnings += unused_rates(sources[0].schema.names, [*field_maps[0].names, *choices.keep])
     opened = Network(sources, field_maps, choices, pa.int64(), np.zeros(0, np.int64), warnings)
     opened = replace(opened, kept=kept_columns(choices.keep, sources, field_maps[0], opened.own))
     if "link_id" not in opened.fields:
