@@ -30,6 +30,12 @@ def test_what_lies_beyond_the_extent_is_outside():
     assert ledger(result)["remainder"] == ledger(run())["remainder"]
 
 
+def test_the_traffic_of_invalid_rows_is_in_the_remainder():
+    result = run(roads(speed_kmh=[50, -1]), skip_invalid=True)
+    assert result.record["vehicle_km"] == pytest.approx(108e6, rel=1e-12)
+    assert any("Their traffic counts as remainder" in text for text in result.record["warnings"])
+
+
 def test_a_run_without_a_remainder_keeps_the_keys_of_its_record():
     result = run(**PLAIN)
     assert list(ledger(result)) == ["links", "gridded", "outside"]

@@ -75,6 +75,7 @@ def test_links_take_the_tables_share_of_battery_cars():
 def test_a_fleet_beats_the_table_in_the_groups_that_it_sets():
     result = run(fleet=pd.DataFrame({"vehicle": ["truck"], "share": [1]}))
     assert_left(result, TABLE, [40, 29.2, 0, 12, 5.3, 3, 1.5, 2])
+    assert "The links have the table's mix of classes in light traffic." in told(result)
 
 
 def test_a_countrys_cars_leave_the_classes_to_the_table():

@@ -183,9 +183,10 @@ def _warnings(sweep: Sweep, settings: RunSettings, ledger: dict[str, Balance]) -
             "each link's own mean over the whole year, and not that of a model's hour."
         )
     if sums.used < sums.read:
+        where = "counts as remainder" if settings.remainder else "is in no total"
         notes.append(
             f"Left out as invalid: {counted(sums.read - sums.used, 'row')} of {sums.read:,}. "
-            "Their traffic is in no total; the result folder lists them in rejected.csv."
+            f"Their traffic {where}; the result folder lists them in rejected.csv."
         )
     name, entry = next(iter(ledger.items()))
     if entry.outside:

@@ -75,7 +75,8 @@ class RemainderPlan:
     def assumptions(self, of_links: Collection[str]) -> list[str]:
         """Return what was assumed of the table's rows, apart from what the links have said."""
         notes = remarks.method_notes(self.national)
-        return [f"In the remainder: {note}" for note in notes if note not in of_links]
+        own = [f"In the remainder: {note}" for note in notes if note not in of_links]
+        return [*own, "A share of vehicle-km beside a count of links is of the links' mileage."]
 
     def added_to(self, links: Cells, carriers: Floats, grid: RegularGrid) -> tuple[Cells, Floats]:
         """Return the cells of links and remainder together, and each one's share of the latter."""

@@ -54,7 +54,7 @@ def notes(
 
     found = [split(f"Vehicle-km of {national.label}", sum(taken.values()), sum(left.values()))]
     found += [split(name, taken[name], left[name]) for name in CLASSES if taken[name] + left[name]]
-    found += _rows_taken(national, network_km)
+    found += _mix_taken(national, fields) + _rows_taken(national, network_km)
     if roads := [each for each in entry.road_types if each.vehicle_km and each.name]:
         speeds = (f" at {each.speed_kmh:.0f} km/h" if each.speed_kmh else "" for each in roads)
         amounts = (f"{each.name} {figure(each.vehicle_km)}" for each in roads)
@@ -78,11 +78,9 @@ def method_notes(national: National) -> list[str]:
 def warnings(national: National, beyond_own_rows: Floats, fields: Collection[str]) -> list[str]:
     """Warn of the table's rows, and of where it and the network disagree."""
     rows, model = national.rows, national.model
-    found = [f"{national.label}: {text}" for text in doubts(rows, model.factors)]
+    of_rows = doubts(rows, model.factors) + warnings_of(rows, sum_years(model, rows))
     # The links repeat the doubts about the fleet and the factors themselves.
-    found += [
-        each for each in warnings_of(rows, sum_years(model, rows)) if each not in model.doubts
-    ]
+    found = [f"{national.label}: {text}" for text in of_rows if text not in model.doubts]
     for road_type, by_class in zip(national.road_types, beyond_own_rows.tolist(), strict=True):
         if short := [f"{c} {figure(km)}" for c, km in zip(CLASSES, by_class, strict=True) if km]:
             found.append(
@@ -116,6 +114,15 @@ def links_only(job: Job) -> list[str]:
 
 def _has_classes(fields: Collection[str]) -> bool:
     return any(field.startswith("aadt_") for field in fields)
+
+
+def _mix_taken(national: National, fields: Collection[str]) -> list[str]:
+    fleet = national.model.fleet
+    groups = [each for each in VEHICLE_GROUPS if each not in fleet.stated_groups]
+    classes = f"classes in {' and '.join(groups)} traffic"
+    mixes = [classes] * (bool(groups) and not _has_classes(fields))
+    mixes += ["types in each class"] * (fleet.name == DEFAULT)
+    return [f"The links have the table's mix of {', and of '.join(mixes)}."] * bool(mixes)
 
 
 def _rows_taken(national: National, network_km: Floats) -> list[str]:

@@ -257,10 +257,12 @@ class ResultData:
         added = listing(each.name for each in self.model.own)
         title = "Emissions from tyre, brake and road-surface wear" + f", with {added}" * bool(added)
         codes = "Wear is NFR" if added else "NFR"
+        rest = self.run.remainder
+        more = f" The cells hold the links and the remainder of {rest.source}." if rest else ""
         return file_attributes(title) | {
             "factor_set": self.model.factors.name,
             "grid": self.grid_definition.name,
-            "comment": f"A year is {self.run.days} days. {codes} 1A3bvi and 1A3bvii.",
+            "comment": f"A year is {self.run.days} days. {codes} 1A3bvi and 1A3bvii.{more}",
         }
 
 
