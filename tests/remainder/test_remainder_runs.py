@@ -52,6 +52,7 @@ def test_a_config_gives_a_folder_that_needs_neither_table_nor_proxy(tmp_path, li
     flags = ["--country", "cz", "--year", 2019, "--column", "length_km=km", "--links", links]
     done = cli("run", tmp_path / "roads.gpkg", "--config", config, *flags, "-o", tmp_path / "out")
     assert "Vehicle-km of km.csv (CZ, 2019): 15,000,000 on the links, 309,000,000" in done.stdout
+    assert "16 rows. The other countries are DE." in done.stdout
     for name in ("km.csv", "people.gpkg"):
         (tmp_path / name).unlink()
     stored, due = rw.open_result(tmp_path / "out"), run(table=SERIES, country="CZ", year=2019)

@@ -24,7 +24,7 @@ class National:
 
     rows: Activity
     model: Model
-    rows_in_file: int
+    whole_table: Activity
 
     @property
     def country(self) -> str | None:
@@ -128,4 +128,4 @@ def read_national(
     named = [rows.scopes[place] for place in np.unique(rows.scope)]
     model = build_model(model.factors, model.fleet, count_particles, named)
     check_rows(model, rows)
-    return National(rows, model, len(activity.scope))
+    return National(rows, model, activity)

@@ -59,8 +59,7 @@ def notes(
         speeds = (f" at {each.speed_kmh:.0f} km/h" if each.speed_kmh else "" for each in roads)
         amounts = (f"{each.name} {figure(each.vehicle_km)}" for each in roads)
         found.append(f"Left by road type: {listing(map(str.__add__, amounts, speeds), 8)}.")
-    if others := national.rows_in_file - len(national.rows.scope):
-        found.append(f"Left out, as of another country or year: {counted(others, 'row')}.")
+    found += _rows_left_out(national)
     if any((kg > 0).any() for kg in national.rows.burnt_kg.values()):
         found.append(
             "The table's fuel and oil shrink with its mileage. The links have the default use per "
@@ -114,6 +113,16 @@ def links_only(job: Job) -> list[str]:
 
 def _has_classes(fields: Collection[str]) -> bool:
     return any(field.startswith("aadt_") for field in fields)
+
+
+def _rows_left_out(national: National) -> list[str]:
+    """Name the other countries, among which a misspelt one would show."""
+    table = national.whole_table
+    labels = [] if table.country is None else np.unique(table.country).tolist()
+    others = listing(label for label in labels if label != national.country)
+    count = len(table.scope) - len(national.rows.scope)
+    text = f"Left out, as of another year or country: {counted(count, 'row')}."
+    return [text + f" The other countries are {others}." * bool(others)] * bool(count)
 
 
 def _mix_taken(national: National, fields: Collection[str]) -> list[str]:
