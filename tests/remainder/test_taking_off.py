@@ -151,3 +151,12 @@ def test_exactly_the_networks_mileage_comes_off(rows, shares):
     left = take_off(km[None], speed, road, "ab", network).vehicle_km[0]
     assert ((left >= 0) & (left <= km)).all()
     assert left.sum() + network.sum() == pytest.approx(km.sum(), rel=1e-12)
+
+
+def test_a_fleet_by_road_class_divides_links_and_rows_alike():
+    shares = [("car_bev_small", "urban", 1), ("car_ice_large", "all", 1)]
+    fleet = pd.DataFrame(shares, columns=["vehicle", "road_class", "share"])
+    rows = table(("light", "urban", 20e6, 50), ("light", "rural", 20e6, 50))
+    result = run(roads(road_class=["urban", "rural"], **CARS_ONLY), rows, fleet=fleet)
+    assert_left(result, rows, [10, 15], fleet=fleet)
+    assert ledger(result)["gridded"] == pytest.approx(pm10(rows, fleet=fleet), rel=1e-12)
