@@ -107,10 +107,13 @@ def test_measured_speeds_replace_its_own(tmp_path):
     assert kg.sum() == pytest.approx(pm10(SLOW_CARS.assign(speed_kmh=80)) / 365, rel=1e-6)
 
 
-def test_wrf_chem_holds_it(tmp_path):
-    wrf_domain(path := tmp_path / "wrfinput_d01", lon=10.2, size_m=10_000)
-    result = run(grid=path, **YEAR)
-    receipt = export(result._data, "wrfchem", tmp_path / "wrf", profile="flat", **DAY)
+@pytest.mark.parametrize("format", ["wrfchem", "cmaq"])
+def test_chemistry_models_get_it(tmp_path, format):
+    wrf_domain(wrf := tmp_path / "wrfinput_d01", lon=10.2, size_m=10_000)
+    lambert = "' '\n'LAM'\n2 30 60 10 10 50\n' '\n'G'\n'LAM' -9e3 -9e3 9e3 9e3 6 4 1\n' '\n"
+    (tmp_path / "GRIDDESC").write_text(lambert)
+    result = run(grid=wrf if format == "wrfchem" else f"{tmp_path / 'GRIDDESC'}:G", **YEAR)
+    receipt = export(result._data, format, tmp_path / "out", profile="flat", **DAY)
     entry = ledger(result, "PM2_5")
     due = (entry["links"] + entry["remainder"]) / 365
     assert receipt.mass["PM2_5"] == pytest.approx([due] * 2, rel=1e-5)
