@@ -173,6 +173,11 @@ def test_pixels_across_the_antimeridian_stay_there(tmp_path):
     assert shares == approx({(179, -17): 0.5, (-180, -17): 0.5})
 
 
+def test_land_at_a_pole_that_the_map_cannot_show_is_outside():
+    frame = frame_of([shapely.box(0, -90, 3, -89), shapely.box(9, 50, 9.1, 50.1)], [1, 3], 4326)
+    assert shares_of(frame, f"{LAMBERT}:9000", extent="-9e4,-9e4,9e4,9e4").outside == approx(0.25)
+
+
 def test_blocks_and_batches_change_nothing(tmp_path, monkeypatch):
     x, y = place(5.47, 50.03, MOLLWEIDE)
     transform, values = Affine(250, 0, x, 0, -250, y), people(2, (60, 70))

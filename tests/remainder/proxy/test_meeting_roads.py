@@ -64,5 +64,12 @@ def test_a_proxy_that_misses_the_roads(tmp_path, size):
         check_meets_roads(shares, roads(COUNTRY))
 
 
+def test_the_neighbours_proxy_misses_the_roads_though_it_touches_them():
+    with pytest.raises(InputError, match="misses the roads"):
+        check_meets_roads(
+            shares_of(frame_of([km_box(100, -200, 200, -100)]), "emep"), roads(COUNTRY)
+        )
+
+
 def test_without_traffic_there_is_nothing_to_hold_it_against():
     assert check_meets_roads(shares_of(frame_of([COUNTRY]), "emep"), []) == []

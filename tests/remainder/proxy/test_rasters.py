@@ -144,6 +144,14 @@ def test_a_raster_that_ends_within_the_boundary_is_doubted(path):
     assert "does not reach 75.0 % of the area" in shares.warnings[0]
 
 
+def test_a_rectangle_of_a_larger_map_is_doubted(path):
+    (warning,) = shares_of(write_raster(path, np.ones((90, 90)))).warnings
+    assert "seems to be a rectangle of a larger map" in warning
+    assert not shares_of(path, boundary=frame_of([km_box(0, -90, 90, 0)])).warnings
+    country = np.hypot(*np.indices((90, 90)) - 44.5) < 44.7
+    assert country[0].any() and not shares_of(write_raster(path, country * 1.0)).warnings
+
+
 def test_a_global_raster_with_pixels_off_the_earth(path):
     transform = Affine(100_000, 0, -18_100_000, 0, -100_000, 9_100_000)
     values = np.zeros((182, 362))

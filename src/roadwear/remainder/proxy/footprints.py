@@ -25,7 +25,8 @@ from roadwear.text import percent
 WORLD = RegularGrid("world", LONLAT, 0, 0, 0.1, 0.1)
 NEAR_KM = 20  # more than the diagonal of a cell of `WORLD`
 FAR_KM = 100
-MOST_ROADS_APART, MOST_PROXY_APART = 0.05, 0.1  # shares, beyond which there is a warning
+MOST_APART = 0.05  # of the traffic or of the weight; more gets a warning
+MISSED = 0.9  # of the traffic; not all, as the proxy of a neighbour touches the roads at the border
 _POINT_M = 5000  # what is smaller counts as a point
 _EARTH_RADIUS_KM = 6371
 
@@ -63,15 +64,15 @@ def compare(proxy: Cells, roads: Cells, label: str, has_boundary: bool) -> list[
     if not roads.values.sum() > 0:
         return []
     proxy_km, roads_km = _in_space_km(proxy), _in_space_km(roads)
-    is_uncovered = KDTree(proxy_km).query(roads_km)[0] > NEAR_KM
-    if is_uncovered.all():
+    share = _share(roads, KDTree(proxy_km).query(roads_km)[0] > NEAR_KM)
+    if share > MISSED:
         remedy = "Check its CRS, and that it" + (" and --boundary are" if has_boundary else " is")
         raise InputError(
             f"The proxy {label} misses the roads: its weight lies around {_middle_text(proxy)}, "
             f"and they lie around {_middle_text(roads)}. {remedy} of the same country."
         )
     warnings = []
-    if (share := _share(roads, is_uncovered)) > MOST_ROADS_APART:
+    if share > MOST_APART:
         warnings.append(
             f"The proxy {label} covers less than the roads: {percent(share)} of their vehicle-km "
             f"lies more than {NEAR_KM} km from any of its weight. The whole country's remainder "
@@ -79,7 +80,7 @@ def compare(proxy: Cells, roads: Cells, label: str, has_boundary: bool) -> list[
             f"{' and a --boundary' if has_boundary else ''} of the whole country."
         )
     is_far = KDTree(roads_km).query(proxy_km)[0] > FAR_KM
-    if (share := _share(proxy, is_far | _is_beyond_hull(proxy, roads))) > MOST_PROXY_APART:
+    if (share := _share(proxy, is_far | _is_beyond_hull(proxy, roads))) > MOST_APART:
         remedy = "check --boundary" if has_boundary else "give the country as --boundary"
         warnings.append(
             f"The proxy {label} covers much more than the roads: {percent(share)} of its weight "

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from roadwear.arrays import Bools, Floats, bounded_slices, sum_by
+from roadwear.arrays import Floats, bounded_slices
 from roadwear.geometry.crs import from_lonlat, metres_per_unit, same_crs, to_lonlat
 from roadwear.geometry.lengths import SEAM_JUMP_M
 from roadwear.geometry.lines import Lines
@@ -89,22 +89,23 @@ def _place(polygons: Weighted, grid: RegularGrid) -> Iterator[Placed]:
     column, row = positions(polygons.crs, source.x, source.y, grid)
     rings, sizes_m = replace(source, x=column, y=row), polygons.sizes_m()
 
-    def any_in_polygon(marked: Bools) -> Bools:
-        return sum_by(rings.link, marked.astype(float), rings.count) > 0
-
     steps = np.maximum(np.abs(np.diff(column, append=0)), np.abs(np.diff(row, append=0)))
-    is_torn = any_in_polygon(rings.joined & (steps > seam_in_cells(grid)))
-    is_on_map = any_in_polygon(column != NOWHERE)
+    is_torn = (steps > seam_in_cells(grid)) | (column == NOWHERE)
+    torn, edges = (
+        np.bincount(rings.link[chosen], minlength=rings.count)
+        for chosen in (rings.joined & is_torn, rings.joined)
+    )
     is_small = sizes_m <= SMALL_M
-    is_whole = is_on_map & ~is_torn & (sizes_m <= _LARGEST_M)
+    is_whole = (torn == 0) & (sizes_m <= _LARGEST_M)
 
     if (chosen := is_whole & is_small).any():
         yield Outlines(some_rings(rings, chosen), polygons.weights[chosen])
     if (chosen := is_whole & ~is_small).any():
         ground_m2 = ground_areas_m2(some_rings(source, chosen), polygons.crs)
         yield Outlines(some_rings(rings, chosen), polygons.weights[chosen], ground_m2)
-    # What lies across the seam or the rim of the map is halved until only crumbs still do.
-    is_crumb = ~is_whole & (is_small | (~is_on_map & (sizes_m <= _LARGEST_M)))
+    # What lies across the seam or the rim of the map is halved until only crumbs still do. No
+    # halving mends a polygon that is torn all round, as at a pole that the map cannot show.
+    is_crumb = ~is_whole & (is_small | ((torn > edges / 3) & (sizes_m <= _LARGEST_M)))
     if is_crumb.any():
         yield as_points(polygons.take(is_crumb), grid)
     if (chosen := ~is_whole & ~is_crumb).any():

@@ -18,7 +18,7 @@ import shapely
 from roadwear.arrays import Floats
 from roadwear.errors import BalanceError, InputError
 from roadwear.files.paths import InMemory, Input
-from roadwear.geometry.crs import crs_label, metres_per_unit
+from roadwear.geometry.crs import metres_per_unit
 from roadwear.geometry.lengths import Track
 from roadwear.gis.formats import format_of
 from roadwear.gis.objects import has_geometry
@@ -33,14 +33,14 @@ from roadwear.remainder.proxy.pixels import place_block
 from roadwear.remainder.proxy.placing import place_polygons, spelt_as_grid
 from roadwear.remainder.proxy.polygons import overlap_warnings, read_weighted
 from roadwear.remainder.proxy.raster import Raster, band_of
-from roadwear.remainder.proxy.shapes import Weighted, ground_areas_m2, rings_of
+from roadwear.remainder.proxy.shapes import Weighted
 from roadwear.remainder.proxy.sharing import WeightSum, check_room
+from roadwear.remainder.proxy.survey import Survey
 from roadwear.remainder.proxy.weights import Reading
 from roadwear.tables.frames import wrong_kind
-from roadwear.text import figure, listing, percent
+from roadwear.text import figure, percent
 
 _GDAL_CACHE_BYTES = 128 << 20  # by default it takes a twentieth of the machine's memory
-_NOTABLE_SHARE = 0.01
 
 
 class Spread(NamedTuple):
@@ -136,9 +136,8 @@ def _add_polygons(
         polygons, reading.cut = Weighted(shapes, weights, polygons.crs), float(pieces.weights.sum())
     reading.total = float(polygons.weights.sum())
     if reading.total > 0:
-        placed = list(place_polygons(polygons, on_grid.grid))
-        check_room(placed, on_grid.grid)
-        on_grid.share_out(placed)
+        check_room(place_polygons(polygons, on_grid.grid), on_grid.grid)
+        on_grid.share_out(place_polygons(polygons, on_grid.grid))
         on_world.share_out(footprints.polygons_footprint(polygons))
         reading.warnings += overlap_warnings(polygons, proxy)
     return area
@@ -152,7 +151,7 @@ def _add_raster(
     on_world: WeightSum,
     reading: Reading,
 ) -> Boundary | None:
-    grid, codes, at_ceiling = on_grid.grid, set[float](), 0.0
+    grid = on_grid.grid
     with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES), open_raster(proxy, "proxy") as dataset:
         band = band_of(dataset, column, str(proxy))
         raster = Raster(dataset, str(proxy), band, dataset.crs.to_wkt())
@@ -163,43 +162,18 @@ def _add_raster(
             area = read_boundary(boundary, raster.crs, bounds).within(raster.outline)
             raster = replace(raster, boundary=area)
         raster.check_size()
+        # Finer pixels meet the limit only after as many of them, so counting first saves little.
         if raster.pixel_m > 2 * min(grid.cell_width, grid.cell_height) * metres_per_unit(grid.crs):
             placed = (place_block(raster, block, grid) for block in raster.blocks())
             check_room((batch for batches in placed for batch in batches), grid)
+        survey = Survey(raster, reading)
         for block in raster.blocks():
             on_grid.share_out(place_block(raster, block, grid))
             on_world.share_out(footprints.block_footprint(raster, block))
-            reading.cut += float(block.pieces.weights.sum())
-            reading.total += float(block.weights.sum() + block.pieces.weights.sum())
-            codes, at_ceiling = codes | block.codes, at_ceiling + block.at_ceiling
+            survey.add(block)
+        survey.finish()
     reading.files += [proxy, *side_files(proxy)] if isinstance(proxy, Path) else []
-    reading.notes.append(
-        f"Each pixel of the proxy {proxy} ({crs_label(raster.crs)}) is taken to hold a count, not "
-        "a density, which is spread evenly over its area."
-    )
-    if codes:
-        values = listing((f"{code:.10g}" for code in sorted(codes)), 5)
-        reading.notes.append(f"In {proxy}, pixels of {values} are taken to have no data.")
-    if at_ceiling > _NOTABLE_SHARE * reading.total:
-        reading.warnings.append(
-            f"{proxy}: {percent(at_ceiling / reading.total)} of the weight is in pixels with the "
-            "highest value that the raster can store. If that means no data, declare it as the "
-            "raster's nodata value."
-        )
-    if raster.boundary is not None:
-        reading.warnings += _reach_warnings(raster.boundary, raster)
     return raster.boundary
-
-
-def _reach_warnings(area: Boundary, raster: Raster) -> list[str]:
-    """Warn of a raster that ends within the boundary, as one tile of a larger one may."""
-    covered_m2 = ground_areas_m2(rings_of(area.tiles, raster.crs), raster.crs).sum()
-    if not (missing := 1 - covered_m2 / area.ground_m2) > _NOTABLE_SHARE:
-        return []
-    return [
-        f"The proxy {raster.label} does not reach {percent(missing)} of the area of {area.label}, "
-        "which so gets none of the remainder. If traffic there counts, give a raster of it all."
-    ]
 
 
 def _no_weight(proxy: Input, area: Boundary | None) -> InputError:
