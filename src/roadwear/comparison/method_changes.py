@@ -17,6 +17,7 @@ _METHOD_SETTINGS = (
     "fleet",
     "all_bev_by",
     "year",
+    *("remainder", "country", "proxy", "proxy_column", "boundary"),
     "scale_to",
     "scenario",
     "studded_multiplier",

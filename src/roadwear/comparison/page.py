@@ -45,6 +45,7 @@ def write_comparison_page(
     lead = leading_name(names)
     centre_lon = centre_of(cells.grid, cells.cells)
     content = MapContent(lead, cells.grid, cells.cells, cells.weights, centre_lon, None, True)
+    content = replace(content, has_remainder=any(data.run.remainder for data in results))
     corridors: list[dict[str, Any]] = []
     if links is not None and links.length_km().any():
         on_map = sorted(links.names, key=lambda name: name[:2] != lead[:2])[:_MOST_LINK_NAMES]

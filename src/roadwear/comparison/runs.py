@@ -18,6 +18,7 @@ from roadwear.comparison.changes import (
 from roadwear.comparison.link_changes import LinkChanges, link_changes
 from roadwear.comparison.method_changes import method_remarks
 from roadwear.comparison.page import write_comparison_page
+from roadwear.comparison.remainder_changes import remainder_remarks
 from roadwear.comparison.settings import CompareSettings
 from roadwear.errors import InputError
 from roadwear.gis.styles import add_style, change_scale
@@ -104,7 +105,7 @@ class RunComparison(Comparison):
 
     def _sums(self) -> dict[Name, Shift]:
         old, new = self.before.run.balance, self.after.run.balance
-        return {name: shift(old[str(name)].links, new[str(name)].links) for name in self.names}
+        return {name: shift(old[str(name)].total, new[str(name)].total) for name in self.names}
 
     def _record(self) -> dict[str, Any]:
         sides = {
@@ -129,6 +130,8 @@ def compare_runs(old: ResultData, new: ResultData, settings: CompareSettings) ->
     names = shared_names(old, new, requests)
     cells = cell_changes(old, new, names)
     notes, warned = method_remarks(old, new, names)
+    rest_notes, rest_warnings = remainder_remarks(old.run, new.run, leading_name(names))
+    notes, warned = notes + rest_notes, warned + rest_warnings
     warned += dict.fromkeys(edit_warnings(old) + edit_warnings(new))
     links = None
     if old.read_links is None or new.read_links is None:
