@@ -58,7 +58,7 @@ def _factors(data: ResultData) -> dict[str, Any]:
 
 
 def _fleet(data: ResultData) -> dict[str, Any]:
-    shares = {}
+    shares: dict[str, float] = {}
     for road, fleet in data.model.fleet.on_each_road.items():
         where = "" if road == ALL_ROADS else f" on {road}"
         shares |= {f"class {name}{where}": share for name, share in fleet.class_shares.items()}

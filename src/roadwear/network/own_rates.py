@@ -71,15 +71,15 @@ def _check_exhaust(reader: FieldReader, grams: dict[Own, Floats]) -> None:
         if parts and (whole := givers.get(Name(MASS, size, EXHAUST))):
             others = f"with {listing(x.name for x in parts[:-1])} " if parts[:-1] else ""
             reject(parts, whole, f"{others}is above {whole.name}")
-    coarse = {
+    bands = {
         name.species: grams[giver] - grams[givers[name._replace(size="PM2_5")]]
         for name, giver in givers.items()
         if name.size == "PM10"
     }
-    if (mass := coarse.pop(MASS, None)) is not None and coarse:
+    if (mass := bands.pop(MASS, None)) is not None and bands:
         whole = givers[Name(MASS, "PM10", EXHAUST)]
-        is_above = sum(coarse.values()) - mass > _ROUNDING * grams[whole]
-        reason = f"has less between PM2.5 and PM10 than its species {listing(coarse)} have"
+        is_above = sum(bands.values()) - mass > _ROUNDING * grams[whole]
+        reason = f"has less between PM2.5 and PM10 than its species {listing(bands)} have"
         remedy = "Give the mass in both sizes, or its species in one."
         reader.reject(is_above, str(whole.name), reason, remedy)
 

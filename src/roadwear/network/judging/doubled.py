@@ -1,5 +1,6 @@
 """Two carriageways that each seem to bear the flow of the whole road."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -52,7 +53,7 @@ def note(exhibit: Exhibit, evidence: Evidence) -> None:
     links, rows = exhibit.links, np.flatnonzero(exhibit.aadt >= LEAST_FLOW)
     aadt = exhibit.aadt[rows]
     column, row = (np.floor(axis[rows] * _TILES_IN_A_DEGREE) for axis in (exhibit.lon, exhibit.lat))
-    lots = lots_of(flow_groups(aadt) + np.pi * column + np.e * row)
+    lots = lots_of(flow_groups(aadt) + math.pi * column + math.e * row)
     chosen = np.flatnonzero(lots <= exhibit.sampled_share)
     numbers = lots[chosen], aadt[chosen], links.length_km[rows[chosen]]
     evidence.samples["busy"] = Sample.of(links, rows[chosen], exhibit.sampled_share, *numbers)

@@ -51,8 +51,8 @@ def ready_to_join(source: Source, choices: NetworkSettings) -> tuple[Source, Net
     # Sums made here would take in the codes of --blank and lose the user's own columns, which
     # --join-sum does not.
     own = [*choices.keep, *(name for spec in choices.add.values() for name in possible_names(spec))]
-    is_chosen = is_chosen or choices.blanks or any(name in table for name in own)
-    if is_chosen or not len(repeated_rows([links], pa.string())):
+    needs_all = choices.blanks or any(name in table for name in own)
+    if is_chosen or needs_all or not len(repeated_rows([links], pa.string())):
         return _without_repeats(source, table), choices
 
     cells, periods = _by_link(table, choices)
