@@ -119,8 +119,6 @@ def test_links_and_remainder_are_scaled_together_to_one_country(tmp_path, kind):
 
     forced = run(**PLAIN, country="DE", force_scale=True, **options)
     assert ledger(forced)["links"] == pytest.approx(pm10(TABLE) * 2, rel=1e-9)
-    with pytest.raises(rw.InputError, match="has the countries CZ, DE"):
-        run(**PLAIN, **options)
     with pytest.raises(rw.InputError, match="add its other mileage with remainder"):
         run(**PLAIN, country="DE", **options)
     with pytest.raises(rw.InputError, match="has all the mileage of the same area"):

@@ -37,7 +37,8 @@ def scale_model(
     matrix = {pair: row.copy() for pair, row in model.multipliers.items()}
     asked = list(dict.fromkeys((name.species, name.size) for name in names))
     what = "Links and remainder are scaled together" if has_remainder else "Scaled"
-    rows, notes, warnings = [], [f"{what} to {reported.label}, before any scenario."], list[str]()
+    rows, notes = [], [f"{what} to {reported.label}, before any scenario."]
+    warnings = list(reported.warnings)
     for code, sources in SOURCES_OF_CODE.items():
         member = np.isin(model.carrier_sources, sources)
         computed = _totals(model.multipliers, amounts, member)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from roadwear.arrays import Ints
 from roadwear.errors import InputError
@@ -42,6 +43,7 @@ class Reported:
     vehicle_km: dict[str, float]  # by code, where the file states it
     notes: list[str]
     country: str | None = None  # where the file says
+    warnings: Sequence[str] = ()
 
 
 class _Sheet(NamedTuple):
@@ -62,7 +64,7 @@ class _Part(NamedTuple):
 def read_reported(
     path: StrPath | InMemory, year: int | None, country: str | None = None
 ) -> Reported:
-    """Read the totals of one country and year. Either may be left out where the file has one."""
+    """Read the totals of one year and, if it is named, of one country."""
     path = _opened(path)
     sheet, stated = _Sheet(), None
     if sheets := _sheets_by_year(path):
@@ -70,7 +72,10 @@ def read_reported(
         sheet = sheets[stated]
     (read,) = _readers(path, [sheet])
     table, chosen = _table(read), None
-    if (countries := countries_in(table)) is not None:
+    countries = countries_in(table)
+    # A network may cross borders, so the rows by source of several countries are added up.
+    is_summed = country is None and "species" in table and len(_names_in(countries)) > 1
+    if countries is not None and not is_summed:
         chosen = chosen_country(path, countries.tolist(), country)
         table = table.take(countries == chosen)
     if (years := _years(table)) is not None:
@@ -83,6 +88,12 @@ def read_reported(
             f"{reported.label} has no figure for {' or '.join(SOURCES_OF_CODE)}, which are tyre, "
             "brake and road wear. Choose another file or --year."
         )
+    if is_summed:
+        warning = (
+            f"The totals of {listing(_names_in(countries_in(table)))} in {reported.label} are "
+            "added up. If the network is of one country, choose it with --country."
+        )
+        reported = replace(reported, warnings=[warning])
     if country and sheet.country and country_key(country) != country_key(sheet.country):
         reported.notes.append(f"{path.name} states the country {sheet.country}, not {country}.")
     return reported
@@ -108,6 +119,10 @@ def read_series(path: StrPath | InMemory) -> list[Reported]:
     if len(stated := {each.country for each in found} - {None}) == 1:
         return [replace(each, country=next(iter(stated))) for each in found]
     return found
+
+
+def _names_in(countries: NDArray[np.str_] | None) -> list[str]:
+    return [] if countries is None else np.unique(countries).tolist()
 
 
 def _opened(path: StrPath | InMemory) -> Input:
