@@ -129,3 +129,17 @@ def test_later_commands_emit_stored_links_alike_even_with_edited_labels(tmp_path
 def test_a_comparison_names_a_share_that_changed_on_one_class_of_road():
     before, after = (run(text) for text in (FLEET, FLEET.replace("lcv,20", "lcv,80")))
     assert "class lcv on motorway from 0.2 to 0.5" in " ".join(rw.compare(before, after).notes)
+
+
+@pytest.mark.parametrize("word", ["All roads", "Total"])
+def test_the_rows_for_all_roads_have_the_names_that_an_activity_table_has(word):
+    assert mg_per_km(run(FLEET.replace("all,", f"{word},"))) == pytest.approx(DUE)
+
+
+def test_a_class_that_no_road_has_draws_a_warning():
+    fleet = FLEET.replace("Motorway", "Motorways")
+    with pytest.warns(rw.RoadwearWarning, match="No road is of the class motorways, so"):
+        run(fleet)
+    table = pd.DataFrame({"vehicle": "light", "road_type": CLASSES, "vehicle_km": 1e6})
+    with pytest.warns(rw.RoadwearWarning, match="No road is of the class motorways, so"):
+        rw.inventory(table.assign(speed_kmh=50), fleet=frame(fleet))

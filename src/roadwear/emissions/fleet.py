@@ -7,10 +7,11 @@ from typing import Any
 
 from roadwear.emissions.factor_set import FactorSet
 from roadwear.names import CLASSES, VEHICLE_GROUPS, group_of, plain
-from roadwear.text import one_line
+from roadwear.text import listing, one_line
 
 DEFAULT = "default"
 ALL_ROADS = "all"  # the road class of the shares that hold wherever no others do
+WORDS_FOR_ALL_ROADS = (ALL_ROADS, "all_roads", "total", "sum")
 # The condition that holds each link's key of `Fleet.on_each_road`. It is stored beside the label
 # road_class, which is the user's to edit in a result.
 FLEET_ROAD_CLASS = "fleet_road_class"
@@ -84,6 +85,12 @@ class Fleet:
             return "default", f"{start} its rows for all roads apply"
         return "warning", f"{start} the default fleet applies, for want of rows for all roads"
 
+    def unused_roads(self, present: Collection[str]) -> list[str]:
+        """Warn of the road classes that nothing has, which may be misspelt."""
+        unused = listing(one_line(road) for road in self.by_road_class if road not in present)
+        warning = f"No road is of the class {unused}, so its rows in {self.name} are unused."
+        return [warning] * bool(unused)
+
     def to_record(self) -> dict[str, Any]:
         """Return what a stored result needs of it. The notes are in run.json.
 
@@ -113,7 +120,8 @@ def plain_code(label: object) -> str:
 
 def road_class_key(label: str | None) -> str:
     """Spell a road class as `Fleet.by_road_class` does. A blank stands for `ALL_ROADS`."""
-    return plain_code(label or "") or ALL_ROADS
+    key = plain_code(label or "")
+    return ALL_ROADS if key in ("", *WORDS_FOR_ALL_ROADS) else key
 
 
 def default_fleet(factors: FactorSet) -> Fleet:

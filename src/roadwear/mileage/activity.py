@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from roadwear.arrays import Bools, Floats, Ints
 from roadwear.emissions.factor_set import FactorSet
+from roadwear.emissions.fleet import WORDS_FOR_ALL_ROADS
 from roadwear.emissions.link_fields import CONDITIONS, LINK_FIELDS, NUMERIC_FIELDS
 from roadwear.emissions.vehicles import vehicle_name
 from roadwear.errors import InputError
@@ -22,7 +23,6 @@ _BURNT = {source: f"{source}_tonnes" for source in EXHAUST_SOURCES}
 _LABELS = ("country", "year", "road_type")
 _OPTIONAL = (*_MILEAGE, "speed_kmh", *_LABELS, *_BURNT.values(), *CONDITIONS)
 _LARGEST_AMOUNT = 1e15  # some ten times the km that the world drives in a year
-ALL_ROADS = ("all", "total", "sum", "all_roads")
 
 
 @dataclass(frozen=True)
@@ -82,11 +82,16 @@ class Activity:
 
         A table without such a column stands for whichever is asked for.
         """
-        chosen, where = self, str(self.table.path)
-        if self.country is not None:
-            label = chosen_country(where, self.country.tolist(), country)
-            chosen, where = self.take(self.country == label), f"{where} ({label})"
+        chosen, where = self.of_country(country), str(self.table.path)
+        where += "" if chosen.country is None else f" ({chosen.country[0]})"
         return chosen.of_year(year, where)
+
+    def of_country(self, country: str | None) -> "Activity":
+        """Return the rows of one country, as `select` does."""
+        if self.country is None:
+            return self
+        label = chosen_country(self.table.path, self.country.tolist(), country)
+        return self.take(self.country == label)
 
     def of_year(self, year: int | None, where: str = "") -> "Activity":
         """Return the rows of one year, as `select` does. `where` names the rows in messages."""
@@ -100,6 +105,13 @@ class Activity:
                 f"{where} has no rows for {year}. Add them, or set --year to {listing(years, 70)}."
             )
         return self.take(self.year == (year or years[0]))
+
+
+def only_year(source: Input) -> int | None:
+    """Return the year of an activity table that has one, and no other."""
+    table = read_table(source, "activity table", ("vehicle",), optional=_OPTIONAL)
+    years = np.unique(_years(table)).tolist() if "year" in table else []
+    return years[0] if len(years) == 1 else None
 
 
 def read_activity(source: Input, factors: FactorSet) -> Activity:
@@ -130,7 +142,7 @@ def read_activity(source: Input, factors: FactorSet) -> Activity:
         scope,
         countries_in(table),
         _years(table) if "year" in table else None,
-        np.where(np.isin(roads := road_types(table), ALL_ROADS), "", roads),
+        np.where(np.isin(roads := road_types(table), WORDS_FOR_ALL_ROADS), "", roads),
         vehicle_km,
         _speeds(table, vehicle_km > 0) if needs_speed else np.full(len(table), np.nan),
         conditions,

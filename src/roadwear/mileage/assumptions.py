@@ -60,8 +60,8 @@ def warnings_of(activity: Activity, years: Sequence[Year]) -> list[str]:
     code = model.fleet.country
     if code and (others := [each for each in labels if find_country(each) != find_country(code)]):
         found.append(
-            f"The cars of {code} stand for those of {listing(others, 10)}. To give each country "
-            "its own, make an inventory of each."
+            f"The cars of {code} stand for those of {listing(others, 10)}. To give a country "
+            "its own, name it in both --country and --fleet."
         )
     return list(dict.fromkeys(found))
 

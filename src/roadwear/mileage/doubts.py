@@ -7,7 +7,8 @@ import numpy as np
 
 from roadwear.arrays import Bools, Ints
 from roadwear.emissions.factor_set import FactorSet
-from roadwear.mileage.activity import ALL_ROADS, Activity, road_types
+from roadwear.emissions.fleet import WORDS_FOR_ALL_ROADS
+from roadwear.mileage.activity import Activity, road_types
 from roadwear.names import CLASSES, plain
 from roadwear.network.speeds import unlikely_speeds
 from roadwear.text import counted, listing
@@ -25,7 +26,7 @@ def doubts(activity: Activity, factors: FactorSet) -> list[str]:
         & np.array([counts[row] > 1 for row in rows]),
         **unlikely_speeds(activity.speed_kmh, moving),
     }
-    is_all = np.isin(road_types(table), ALL_ROADS)
+    is_all = np.isin(road_types(table), WORDS_FOR_ALL_ROADS)
     text = "A row for all roads is added to those for single road types"
     unlikely[text] = moving & is_all & _beside(activity, moving & ~is_all, activity.scope)
     for place, wider in enumerate(activity.scopes):

@@ -23,7 +23,7 @@ from roadwear.mileage.doubts import doubts
 from roadwear.mileage.result import Inventory
 from roadwear.mileage.series import check_plot, save_plot
 from roadwear.mileage.settings import InventorySettings
-from roadwear.mileage.years import sum_years
+from roadwear.mileage.years import fleet_roads, sum_years
 from roadwear.names import MASS, SIZES
 from roadwear.settings.loading import settings_from
 from roadwear.settings.python import takes
@@ -75,7 +75,8 @@ def compile_inventory(source: object, options: Mapping[str, Any]) -> Inventory:
     method = choose_method(settings)
     found = _idle_rows(settings, *method.outline)
     activity = read_activity(settings.activity, _in_tier(settings, method.outline[0]))
-    activity, left_out = _of_year(activity, settings.year)
+    activity, other_countries = _of_country(activity, settings.country)
+    activity, other_years = _of_year(activity, settings.year)
     model, by_year = _models(settings, method, activity)
     requests = settings.pollutants
     if "pollutants" not in settings.model_fields_set:
@@ -88,14 +89,26 @@ def compile_inventory(source: object, options: Mapping[str, Any]) -> Inventory:
         for year in (years if settings.uncertainty else ())
     ]
     found += doubts(activity, model.factors) + warnings_of(activity, years)
+    found += model.fleet.unused_roads(set(fleet_roads(model.fleet, activity)))
     found += intervals[-1].warnings if intervals else ()
     if settings.nfr and activity.year is None:
         found.append(f"The column Year of {settings.nfr} is blank, as the table has no year.")
-    notes = left_out + assumptions_of(settings, activity, years)
+    notes = other_countries + other_years + assumptions_of(settings, activity, years)
     notes += method.timeless_note([each.year for each in years], "only the table's rows vary")
     result = Inventory(names, years, intervals, notes, found)
     _write(result, settings, inputs)
     return result
+
+
+def _of_country(activity: Activity, country: str | None) -> tuple[Activity, list[str]]:
+    """Give a table without countries that of `--country`, or keep its rows and say so."""
+    if country is None:
+        return activity, []
+    if activity.country is None:
+        return replace(activity, country=np.full(len(activity.scope), country)), []
+    rows = activity.of_country(country)
+    others = len(activity.scope) - len(rows.scope)
+    return rows, [f"Left out, as not of {country}: {counted(others, 'row')}."] * bool(others)
 
 
 def _of_year(activity: Activity, year: int | None) -> tuple[Activity, list[str]]:

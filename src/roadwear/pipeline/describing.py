@@ -102,6 +102,7 @@ def make_record(
         "Uncertainty": uncertainty,
     }
     warnings = _warnings(sweep, settings, ledger) + _copies_warnings(job.network, inputs)
+    warnings += _unused_fleet_rows(sweep, plan)
     warnings += [text for step in steps.values() if step for text in step.warnings]
     return Run(
         roadwear_version=__version__,
@@ -169,6 +170,14 @@ def _assumptions(sweep: Sweep, settings: RunSettings, plan: Plan) -> list[str]:
     if settings.year is None:
         notes.append("The year has 365 days, as none is named.")
     return notes + network.notes() + (plan.remainder.assumptions(notes) if plan.remainder else [])
+
+
+def _unused_fleet_rows(sweep: Sweep, plan: Plan) -> list[str]:
+    fleet, tallies = sweep.job.model.fleet, sweep.sums.remarks
+    remarks = {road: Remark(*fleet.road_remark(road, "road_class")) for road in fleet.by_road_class}
+    present = [road for road, remark in remarks.items() if tallies[remark][0]]
+    present += plan.remainder.national.road_types if plan.remainder else ()
+    return fleet.unused_roads(present)
 
 
 def _warnings(sweep: Sweep, settings: RunSettings, ledger: dict[str, Balance]) -> list[str]:
