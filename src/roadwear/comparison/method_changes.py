@@ -10,7 +10,7 @@ from roadwear.names import Name, sums_of
 from roadwear.report.tables import file_name
 from roadwear.result.data import ResultData
 from roadwear.settings.network import NetworkSettings
-from roadwear.text import listing
+from roadwear.text import figure, listing
 
 _METHOD_SETTINGS = (
     "factors",
@@ -66,6 +66,11 @@ def _fleet(data: ResultData) -> dict[str, Any]:
     return shares
 
 
+def _mileage(data: ResultData) -> dict[str, Any]:
+    by_class = data.run.vehicle_km_by_class if data.run.remainder else {}
+    return {name: figure(km) for name, km in by_class.items()}
+
+
 def _reported(data: ResultData) -> dict[str, Any]:
     rows = data.run.scaling.ratios if data.run.scaling else []
     return {f"{row.nfr} {row.name}": row.reported for row in rows}
@@ -87,6 +92,7 @@ def _measures(data: ResultData) -> dict[str, Any]:
 _CONTENTS = {
     "factors": ("Factors", _factors),
     "fleet": ("Shares of the fleet", _fleet),
+    "remainder": ("National vehicle-km", _mileage),
     "scale_to": ("Reported totals", _reported),
     "scenario": ("Measures", _measures),
 }
@@ -96,7 +102,7 @@ def _content_note(label: str, old: Mapping[str, Any], new: Mapping[str, Any]) ->
     changes = [
         f"{key} from {_setting_words(old.get(key))} to {_setting_words(new.get(key))}"
         for key in {**old, **new}
-        if old.get(key) != new.get(key)
+        if _setting_words(old.get(key)) != _setting_words(new.get(key))
     ]
     return [f"{label} that differ: {listing(changes, _MOST_LISTED)}."] if changes else []
 

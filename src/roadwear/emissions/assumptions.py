@@ -96,7 +96,8 @@ def fleet_note(
         has_cars = "light" in scopes or "car" in scopes
         absent += ["battery cars"] if has_cars and not has_battery_share else []
         without = f"; no {' or '.join(absent)} are assumed" if absent else ""
-        return f"Fleet: the reference vehicles {types or 'only'}{without}."
+        but = ", and battery cars as bev_share says" * (has_cars and has_battery_share)
+        return f"Fleet: the reference vehicles {types or 'only'}{but}{without}."
     name = f"the mix of {factors.name}" if fleet.name == DEFAULT else fleet.name
     sentences = [f"Fleet: {name}, by vehicle-km."]
     for road, each in fleet.on_each_road.items():

@@ -35,6 +35,11 @@ def refuse_excess(national: National, network_km: Floats, fields: Collection[str
         )
     elif national.model.fleet.stated_groups and not _has_classes(fields):
         remedy = "Check the heavy share, or leave out --fleet to give the links the table's mix."
+    elif undivided := [CLASSES[i] for i in over if not table_km[i] and _has_groups(national)]:
+        remedy = (
+            f"The table's light and heavy traffic has no {listing(undivided)} unless a fleet file "
+            "says so. Give one with --fleet, or give the table a row for each class."
+        )
     else:
         remedy = "Check that the table has all vehicles, and that both define the classes alike."
     raise InputError(
@@ -115,6 +120,10 @@ def _has_classes(fields: Collection[str]) -> bool:
     return any(field.startswith("aadt_") for field in fields)
 
 
+def _has_groups(national: National) -> bool:
+    return bool(national.rows.rows_of(*VEHICLE_GROUPS).any())
+
+
 def _rows_left_out(national: National) -> list[str]:
     """Name the other countries, among which a misspelt one would show."""
     table = national.whole_table
@@ -131,7 +140,10 @@ def _mix_taken(national: National, fields: Collection[str]) -> list[str]:
     classes = f"classes in {' and '.join(groups)} traffic"
     mixes = [classes] * (bool(groups) and not _has_classes(fields))
     mixes += ["types in each class"] * (fleet.name == DEFAULT)
-    return [f"The links have the table's mix of {', and of '.join(mixes)}."] * bool(mixes)
+    roads = fleet.by_road_class.items()
+    apart = [road for road, each in roads if not set(groups).isdisjoint(each.stated_groups)]
+    but = f", but as the fleet says on {listing(apart, 6)}" * bool(apart)
+    return [f"The links have the table's mix of {', and of '.join(mixes)}{but}."] * bool(mixes)
 
 
 def _rows_taken(national: National, network_km: Floats) -> list[str]:
@@ -148,8 +160,9 @@ def _rows_taken(national: National, network_km: Floats) -> list[str]:
 
 def _one_sided(national: National, fields: Collection[str]) -> Iterator[tuple[str, str]]:
     """Yield the conditions that only the table or only the network has, each with a sentence."""
-    for name in ("axles", "load_factor", "studded_share"):
-        if name in national.rows.conditions and name not in fields:
+    for name in ("axles", "load_factor", "studded_share", "bev_share"):
+        # The table's battery cars reach the links through its mix of types.
+        if name in national.rows.conditions and name not in (*fields, "bev_share"):
             remedy = f"For the links, add the column or --default {name}=VALUE."
             yield name, f"The {name} of {national.label} holds for the remainder only. {remedy}"
         elif name in fields and name not in national.rows.conditions:
