@@ -133,3 +133,36 @@ def test_a_cluster_gives_the_same_bits(tmp_path):
         options = {"scheduler": dask.scheduler_address, "output": tmp_path / "out", "report": False}
         result = run(path, **options)
     assert result.record["balance"] == run(path).record["balance"]
+
+
+ONE_NATION = TABLE.assign(country="DE", year=2020)
+
+
+def test_a_table_of_one_year_and_country_gives_them_to_the_run_and_its_exports(tmp_path):
+    result = run(table=ONE_NATION)
+    assert (result.record["days"], result.record["settings"]["year"]) == (366, 2020)
+    for format in ("nfr", "gnfr"):
+        result.export(format, tmp_path / f"{format}.csv")
+        rows = pd.read_csv(tmp_path / f"{format}.csv")
+        assert (set(rows.Country), set(rows.Year)) == ({"DE"}, {2020})
+    with pytest.warns(rw.RoadwearWarning, match="that of DE, but is written as FR"):
+        result.export("gnfr", tmp_path / "other.csv", country="FR")
+
+
+@pytest.mark.parametrize(
+    ("other", "message"), [({"year": 2018}, "no totals for 2020"), ({"country": "NL"}, "no rows")]
+)
+def test_totals_of_another_year_or_country_than_the_tables_are_refused(other, message):
+    with pytest.raises(rw.InputError, match=message):
+        run(table=ONE_NATION, scale_to=rw.inventory(ONE_NATION.assign(**other)).totals)
+
+
+def test_a_comparison_names_the_mileage_of_an_edited_table_and_no_rounding():
+    more = TABLE.assign(vehicle_km=TABLE.vehicle_km * 1.1)
+    notes = " ".join(rw.compare(run(), run(table=more)).notes)
+    assert "National vehicle-km that differ" in notes and "Shares of the fleet" not in notes
+
+
+def test_inventory_takes_one_country_of_several():
+    totals = rw.inventory(SERIES, country="cz", pollutants="PM10").totals
+    assert set(totals.country) == {"CZ"} and totals.value.sum() == pytest.approx(3 * pm10(TABLE))

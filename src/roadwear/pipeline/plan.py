@@ -38,6 +38,15 @@ class Plan(NamedTuple):
     remainder: "RemainderPlan | None"
 
 
+def with_year_of_table(settings: RunSettings) -> RunSettings:
+    """Give a run without a year that of its remainder, whose mileage is of that year's days."""
+    if settings.remainder is None or settings.year is not None:
+        return settings
+    from roadwear.mileage.activity import only_year
+
+    return settings.changed(year=only_year(settings.remainder))
+
+
 def make_plan(settings: RunSettings, frame: Any, config: Path | None) -> Plan:
     """Read and check every input but the network's rows. `frame` stands in for its files."""
     check_remainder_options(settings)
@@ -73,7 +82,8 @@ def make_plan(settings: RunSettings, frame: Any, config: Path | None) -> Plan:
     if settings.scale_to:
         from roadwear.scaling.reported import read_reported
 
-        reported = read_reported(settings.scale_to, settings.year, settings.country)
+        country = settings.country or (national.country if national else None)
+        reported = read_reported(settings.scale_to, settings.year, country)
     elif settings.force_scale:
         raise InputError("--force-scale has no totals to scale to. Add --scale-to FILE.")
     _check_country(settings, national, reported)

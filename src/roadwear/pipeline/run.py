@@ -13,7 +13,7 @@ from roadwear.engine.sweep import Sweep
 from roadwear.errors import InputError, issue_warnings
 from roadwear.files.paths import StrPath, user_path
 from roadwear.pipeline.describing import describe_input, make_record
-from roadwear.pipeline.plan import make_plan
+from roadwear.pipeline.plan import make_plan, with_year_of_table
 from roadwear.pipeline.result import Result
 from roadwear.pipeline.settings import RunSettings, run_settings
 from roadwear.pipeline.whole import whole_of, whole_parts
@@ -95,6 +95,7 @@ def execute(
     options = {**options, "network": None if frame is not None else network}
     # A frame beats the network that a config names.
     settings = run_settings(config, options if frame is None else {**options, "network": ()})
+    settings = with_year_of_table(settings)
     plan = make_plan(settings, frame, config)
 
     with ExitStack() as stack:

@@ -95,7 +95,8 @@ def read_reported(
         )
         reported = replace(reported, warnings=[warning])
     if country and sheet.country and country_key(country) != country_key(sheet.country):
-        reported.notes.append(f"{path.name} states the country {sheet.country}, not {country}.")
+        warning = f"{path.name} states the country {sheet.country}, not {country}. Check the file."
+        reported = replace(reported, warnings=[warning])
     return reported
 
 

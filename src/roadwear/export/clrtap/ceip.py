@@ -30,7 +30,7 @@ def write(result: ResultData, settings: CountrySettings) -> Receipt:
     if year is None:
         needs["year"] = ("a year", "YYYY")
     require_run(result, "ceip", needs)
-    require_country(settings)
+    require_country(result, settings)
     fine, coarse = sizes_of(result, sources=WEAR_SOURCES)
     weights = {"PM2_5": fine, "PMcoarse": coarse, "PM10": fine + coarse}
     carbon = [s for s in result.model.sources_of(Name("BC", "TSP")) if s in WEAR_SOURCES]

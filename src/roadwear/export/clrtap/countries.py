@@ -54,6 +54,12 @@ class Borders(NamedTuple):
         return _code(self.names[country], f"{self.path}, column {self.column}")
 
 
+def country_of_run(result: ResultData) -> str | None:
+    """Return the code that the table of the remainder states, if it states a code."""
+    code = _spelt(result.run.remainder.country or "") if result.run.remainder else ""
+    return code if code in _EMEP_CODES.split() else None
+
+
 def cells_by_country(
     result: ResultData, settings: CountrySettings, receipt: Receipt
 ) -> dict[str, Cells]:
@@ -61,7 +67,12 @@ def cells_by_country(
     if settings.country and settings.countries:
         raise InputError("Give --country for all roads or --countries to split them, not both.")
     if settings.countries is None:
-        code = _code(settings.country, "--country") if settings.country else NO_COUNTRY
+        known = country_of_run(result)
+        code = _code(settings.country, "--country") if settings.country else known or NO_COUNTRY
+        if known and code != known:
+            receipt.warnings.append(
+                f"The run's mileage is that of {known}, but is written as {code}. Check --country."
+            )
         by_country = {code: result.cells}
         receipt.idle |= IDLE_WITHOUT_COUNTRIES
     else:

@@ -5,6 +5,7 @@ from typing import Any
 
 from roadwear.arrays import Floats
 from roadwear.errors import InputError
+from roadwear.export.clrtap.countries import country_of_run
 from roadwear.export.clrtap.settings import CountrySettings
 from roadwear.export.receipt import Receipt
 from roadwear.export.requirements import emep_grid_need, links_need
@@ -23,9 +24,9 @@ def needs_of(result: ResultData, settings: CountrySettings) -> dict[str, Any]:
     return needs
 
 
-def require_country(settings: CountrySettings) -> None:
+def require_country(result: ResultData, settings: CountrySettings) -> None:
     """Refuse to write rows that belong to no country."""
-    if not (settings.country or settings.countries):
+    if not (settings.country or settings.countries or country_of_run(result)):
         raise InputError("Each line needs a country. Add --country CODE, or --countries FILE.")
 
 

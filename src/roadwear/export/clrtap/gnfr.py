@@ -30,7 +30,7 @@ def write(result: ResultData, settings: CountrySettings) -> Receipt:
     """Write one row for each country and cell that has wear, in the columns of Annex I."""
     model, year = result.model, result.run.settings.year
     require_run(result, "gnfr", needs_of(result, settings), sizes=())
-    require_country(settings)
+    require_country(result, settings)
     estimated = {each: row for each in POLLUTANTS if (row := _weights(model, each)) is not None}
     weights = {column.label: row for column, row in estimated.items()}
 

@@ -45,7 +45,9 @@ def write(result: ResultData, settings: BordersSettings) -> Receipt:
     with new_csv(settings.output, settings.overwrite, inputs) as draft:
         if settings.countries is None:
             rows = nfr_rows(model, part_totals, run.vehicle_km, year, scaled)
-            write_csv(draft, HEADER, rows)
+            country = [run.remainder.country] if run.remainder and run.remainder.country else []
+            header = [*HEADER, *["Country"] * len(country)]
+            write_csv(draft, header, ([*row, *country] for row in rows))
             whole = {name: entry.total for name, entry in run.balance.items()}
             receipt.idle |= IDLE_WITHOUT_COUNTRIES
             if result.has_mass_outside:
