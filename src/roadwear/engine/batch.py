@@ -14,12 +14,13 @@ from roadwear.gridding.cells import Cells, combine
 from roadwear.gridding.cutting import share_out
 from roadwear.gridding.grid import RegularGrid
 from roadwear.names import CLASSES, Name
+from roadwear.network.checking import check_batch
 from roadwear.network.findings import Findings, Rejection, Remark
 from roadwear.network.geometry import Reach, reach_of
 from roadwear.network.judging.evidence import Evidence
 from roadwear.network.judging.verdict import gather
 from roadwear.network.links import Links
-from roadwear.network.reading import Batch, Network, check_batch
+from roadwear.network.reading import Batch, Network
 from roadwear.result.fingerprint import MODULUS, fingerprint
 from roadwear.result.origin_sums import Origins, OriginSums, sum_by_origins
 from roadwear.tables.arrow import to_arrow

@@ -10,12 +10,13 @@ from roadwear.emissions.model import Model
 from roadwear.errors import InputError
 from roadwear.gis.source import Source
 from roadwear.inspection.proposals import Proposal
+from roadwear.network.checking import JUNCTION_KM, check_batch
 from roadwear.network.findings import Remark, bad_rows_error
 from roadwear.network.geometry import Reach, reach_of, refuse_degrees_as_metres
 from roadwear.network.identifiers import as_ids
 from roadwear.network.judging.evidence import Doubt, Evidence
 from roadwear.network.judging.verdict import gather, judge
-from roadwear.network.reading import JUNCTION_KM, check_batch, network_of
+from roadwear.network.reading import network_of
 from roadwear.network.text_numbers import cells_of
 from roadwear.settings.network import NetworkSettings
 from roadwear.tables.numbers import LENGTHS_KM, to_numbers

@@ -13,11 +13,12 @@ from roadwear.geometry.lengths import link_lengths_m, locate
 from roadwear.geometry.lines import decode
 from roadwear.gis.source import GEOMETRY
 from roadwear.names import plain
+from roadwear.network.checking import flow_factor, read_ids
 from roadwear.network.fields import FIELDS, LABEL_FIELDS, NUMERIC_FIELDS, TEXT_FIELDS
 from roadwear.network.findings import Findings, Rejection, Remark
 from roadwear.network.geometry import Reach, reach_of, read_geometry, rough_lengths_m
 from roadwear.network.keeping import kept_cells
-from roadwear.network.reading import Batch, Network, flow_factor, read_ids
+from roadwear.network.reading import Batch, Network
 from roadwear.network.remarks import remark_on_marks
 from roadwear.network.speeds import measured_speeds
 from roadwear.network.values import FieldReader

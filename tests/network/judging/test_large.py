@@ -11,10 +11,11 @@ from doubting import UTM, doubts, run
 from support import links
 
 from roadwear.method.choosing import resolve_model
+from roadwear.network.checking import check_batch
 from roadwear.network.judging.evidence import Evidence
 from roadwear.network.judging.sampling import MOST_SAMPLED_LINKS
 from roadwear.network.judging.verdict import gather, judge
-from roadwear.network.reading import check_batch, open_network
+from roadwear.network.reading import open_network
 from roadwear.pipeline.settings import RunSettings
 
 ROADS = 60_000

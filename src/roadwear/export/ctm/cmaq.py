@@ -26,7 +26,7 @@ from roadwear.export.species import (
     sizes_of,
     speciate,
 )
-from roadwear.export.timing import open_timing
+from roadwear.export.time_options import open_timing
 from roadwear.files.outputs import new_folder
 from roadwear.gridding.griddesc import crs_of_projection
 from roadwear.result.data import ResultData

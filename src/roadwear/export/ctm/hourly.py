@@ -16,7 +16,7 @@ from roadwear.export.gridded import HOUR_S, Gridded, grid_by_hour, hourly_receip
 from roadwear.export.receipt import Receipt
 from roadwear.export.settings import NamesSettings
 from roadwear.export.size import announce_size
-from roadwear.export.timing import open_timing
+from roadwear.export.time_options import open_timing
 from roadwear.files.outputs import new_file
 from roadwear.files.paths import library_path
 from roadwear.gridding.cf import ON_GRID

@@ -8,7 +8,8 @@ from roadwear.export.links.settings import LinksSettings
 from roadwear.export.receipt import Receipt
 from roadwear.export.size import announce_size
 from roadwear.export.street.rates import Rates
-from roadwear.export.timing import Timing, open_timing
+from roadwear.export.time_options import open_timing
+from roadwear.export.timing import Timing
 from roadwear.files.checks import require_suffix
 from roadwear.files.outputs import new_file
 from roadwear.geometry.crs import crs_label

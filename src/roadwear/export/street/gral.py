@@ -24,7 +24,8 @@ from roadwear.export.street.text import (
     scientific,
     write_rows,
 )
-from roadwear.export.timing import Timing, open_timing
+from roadwear.export.time_options import open_timing
+from roadwear.export.timing import Timing
 from roadwear.files.outputs import new_file
 from roadwear.files.paths import beside
 from roadwear.geometry.crs import crs_label

@@ -25,7 +25,8 @@ from roadwear.export.street.sources import (
     write_table,
 )
 from roadwear.export.street.text import joined, metres, read_back, scientific, write_rows
-from roadwear.export.timing import Timing, open_timing
+from roadwear.export.time_options import open_timing
+from roadwear.export.timing import Timing
 from roadwear.files.outputs import new_file
 from roadwear.files.paths import beside
 from roadwear.geometry.crs import crs_label

@@ -8,6 +8,7 @@ import numpy as np
 
 from roadwear.arrays import Floats, sum_by
 from roadwear.geometry.lengths import Track
+from roadwear.network.checking import Checked
 from roadwear.network.judging import (
     doubled,
     nines,
@@ -22,7 +23,7 @@ from roadwear.network.judging import (
 from roadwear.network.judging.evidence import Doubt, Evidence, Exhibit
 from roadwear.network.judging.sampling import MOST_SAMPLED_LINKS, share_for
 from roadwear.network.judging.written import written_numbers
-from roadwear.network.reading import Batch, Checked, Network
+from roadwear.network.reading import Batch, Network
 
 _NOTED = (small_flows, no_heavy, zeros, nines, speed_units, twins, doubled)
 _JUDGED = (no_heavy, zeros, nines, speed_units, repeats, doubled)

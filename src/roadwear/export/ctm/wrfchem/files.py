@@ -36,7 +36,8 @@ from roadwear.export.species import (
     size_notes,
     sizes_of,
 )
-from roadwear.export.timing import Timing, open_timing, span_of
+from roadwear.export.time_options import open_timing, span_of
+from roadwear.export.timing import Timing
 from roadwear.files.checks import check_file
 from roadwear.files.outputs import new_folder
 from roadwear.files.paths import library_path

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from roadwear.errors import InputError
 from roadwear.export.street.aermod.met import gap_warnings, met_spans, met_stamp
 from roadwear.export.street.aermod.settings import AermodSettings
-from roadwear.export.timing import Timing, open_timing, span_of
+from roadwear.export.time_options import open_timing, span_of
+from roadwear.export.timing import Timing
 from roadwear.result.data import ResultData
 from roadwear.temporal.clock import QUARTERS, moment_of, stamp, year_hours, zone_of
 from roadwear.temporal.hourly import HOURS_OF_A_YEAR

@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from roadwear.errors import InputError
-from roadwear.export.timing import MOST_HOURS
+from roadwear.export.time_options import MOST_HOURS
 from roadwear.files.paths import InMemory, Input
 from roadwear.tables.encoding import read_text
 from roadwear.tables.frames import wrong_kind
