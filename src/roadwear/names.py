@@ -15,8 +15,8 @@ VEHICLE_GROUPS = {"light": LIGHT, "heavy": HEAVY}
 SIZES = ("TSP", "PM10", "PM2_5", "PM1", "PM0_1")
 WORN = "worn"
 WEAR_SOURCES = ("tyre", "brake", "road")
-EXHAUST_SOURCES = ("fuel", "oil")
-SOURCES = (*WEAR_SOURCES, "resuspension", *EXHAUST_SOURCES)
+BURNT_SOURCES = ("fuel", "oil")
+SOURCES = (*WEAR_SOURCES, "resuspension", *BURNT_SOURCES)
 JOINT_SOURCE = "tyre_brake"  # Tier 1 does not tell the two apart
 ANY_TIER_SOURCES = (JOINT_SOURCE, *SOURCES)
 # What the user adds: particles of exhaust, and names that stand alone, such as NOx.

@@ -13,13 +13,13 @@ from roadwear.emissions.link_fields import CONDITIONS, LINK_FIELDS, NUMERIC_FIEL
 from roadwear.emissions.vehicles import vehicle_name
 from roadwear.errors import InputError
 from roadwear.files.paths import Input
-from roadwear.names import CLASSES, EXHAUST_SOURCES, HEAVY, plain
+from roadwear.names import BURNT_SOURCES, CLASSES, HEAVY, plain
 from roadwear.tables.countries import chosen_country, countries_in
 from roadwear.tables.reading import Table, read_table
 from roadwear.text import listing
 
 _MILEAGE = ("vehicle_km", "vehicles", "km_per_vehicle")
-_BURNT = {source: f"{source}_tonnes" for source in EXHAUST_SOURCES}
+_BURNT = {source: f"{source}_tonnes" for source in BURNT_SOURCES}
 _LABELS = ("country", "year", "road_type")
 _OPTIONAL = (*_MILEAGE, "speed_kmh", *_LABELS, *_BURNT.values(), *CONDITIONS)
 _LARGEST_AMOUNT = 1e15  # some ten times the km that the world drives in a year
