@@ -71,3 +71,21 @@ def test_a_newer_format_is_named_as_the_cause(study):
 def test_a_stored_fingerprint_still_fits_its_links(tmp_path, ids):
     result = rw.open_result(shutil.copytree(STORED / "fingerprints" / ids, tmp_path / ids))
     assert result.record["links_file"]["rows"] == len(result.links) == 1
+
+
+@pytest.mark.parametrize(("name", "fleet"), [("result", None), ("with-country-fleet", "DE")])
+def test_a_study_with_own_emissions_fleets_by_year_and_a_remainder_keeps_its_meaning(
+    tmp_path, monkeypatch, name, fleet
+):
+    monkeypatch.chdir(shutil.copytree(STORED / "nation", tmp_path / "study"))
+    stored = rw.open_result(name)
+    assert stored.links.site.tolist() == ["007", "008"]
+    written = pd.read_csv(f"{name}/totals.csv", na_values="NE").fillna({"size": ""})
+    pd.testing.assert_frame_equal(stored.totals, written)
+    pd.testing.assert_frame_equal(rw.run(config="study.toml", fleet=fleet).totals, written)
+    for command in ("hourly -o year.nc --config study.toml", "gnfr -o gnfr.csv", "adms -o roads"):
+        assert cli("export", name, *command.split()).exit_code == 0, command
+    with xr.open_dataset("year.nc") as year, xr.open_dataset(f"{name}/grid.nc") as grid:
+        for each in ("PM10", "NOx"):
+            kg = (year[each].astype(float) * year.cell_area * 3600).sum("time")
+            np.testing.assert_allclose(kg, grid[each], rtol=1e-5)
