@@ -3,7 +3,7 @@ VENV ?= .venv
 TOOLS ?= ../shared/bench
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-oldest lint bench bench-prepare
+.PHONY: demo test test-oldest lint bench bench-prepare bench-proxy
 
 demo: $(VENV)/.installed
 	$(BIN)/roadwear run networks/sample-town.geojson --grid eea:100 -o demo/town-100m --overwrite
@@ -31,6 +31,9 @@ bench: $(VENV)/.installed-bench
 # OLD names a checkout of release 0.1.0 to compare with.
 bench-prepare: $(VENV)/.installed-osm
 	$(BIN)/python benchmarks/prepare_speed.py $(if $(OLD),--old $(OLD))
+
+bench-proxy: $(VENV)/.installed
+	$(BIN)/python benchmarks/proxy_speed.py
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

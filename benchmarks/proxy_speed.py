@@ -2,13 +2,13 @@
 
     python benchmarks/proxy_speed.py [--only WORD] [--pixels 50000000]
 
-Each case is a process of its own. The target of a minute is held against CPU time, which varies
-less than the wall's. With exactextract installed, it is timed on one case too.
+Each case is a process of its own, and fails if its weight is not conserved. The target of a minute
+is held against CPU time, which varies less than the wall's. With exactextract installed, it is
+timed on one case too.
 """
 
 import argparse
 import importlib.util
-import json
 import math
 import os
 import subprocess
@@ -84,17 +84,16 @@ def write_boundary(path: Path) -> None:
     gpd.GeoSeries([land], crs=4326).to_file(path)
 
 
-def share(path: Path, grid_name: str, boundary: Path | None) -> dict:
+def share(path: Path, grid_name: str, boundary: Path | None) -> int:
     from roadwear.gridding.definitions import resolve_grid
     from roadwear.remainder.proxy.spreading import spread
 
     grid = resolve_grid(GRIDS[grid_name], LAMBERT_EXTENT if "Lambert" in grid_name else None)
     shares = spread(path, "people" if path.suffix == ".gpkg" else None, boundary, grid)
-    lost = abs(shares.cells.values.sum() + shares.outside - 1)
-    return {"cells": len(shares.cells.keys), "lost": lost}
+    return len(shares.cells.keys)
 
 
-def share_by_exactextract(path: Path) -> dict:
+def share_by_exactextract(path: Path) -> int:
     """Sum the raster within each cell of eea:1000, drawn as a quadrangle on the raster's map."""
     import geopandas as gpd
     import numpy as np
@@ -110,8 +109,7 @@ def share_by_exactextract(path: Path) -> dict:
         cells = gpd.GeoDataFrame(geometry=shapely.box(x, y, x + 1000, y + 1000), crs=3035)
         cells = cells.iloc[np.sort(cells.sindex.query(outline[0], "intersects"))].to_crs(raster.crs)
         sums = exact_extract(raster, cells, "sum", output="pandas", strategy="raster-sequential")
-        total = sum(raster.read(1, window=w).sum(dtype=float) for _, w in raster.block_windows(1))
-    return {"cells": int((sums["sum"] > 0).sum()), "lost": abs(sums["sum"].sum() / total - 1)}
+    return int((sums["sum"] > 0).sum())
 
 
 def in_a_process(*arguments: object) -> tuple[str, float, float, float]:
@@ -139,9 +137,9 @@ def do_case(options: argparse.Namespace) -> None:
         if not boundary.exists():
             write_boundary(boundary)
     elif extra == "by exactextract":
-        print(json.dumps(share_by_exactextract(path)))
+        print(share_by_exactextract(path))
     else:
-        print(json.dumps(share(path, grid, boundary if extra else None)))
+        print(share(path, grid, boundary if extra else None))
 
 
 def main() -> None:
@@ -155,7 +153,7 @@ def main() -> None:
     if options.case is not None:
         return do_case(options)
     options.folder.mkdir(parents=True, exist_ok=True)
-    print("| proxy | grid | cells | CPU s | wall s | GB | mass error |\n" + "| --- " * 7 + "|")
+    print("| proxy | grid | cells | CPU s | wall s | GB |\n" + "| --- " * 6 + "|")
     missed = False
     for number, (name, kind, grid, extra) in enumerate(CASES):
         label, is_peer = f"{name}, {kind} {extra}".strip(), extra == "by exactextract"
@@ -166,12 +164,11 @@ def main() -> None:
         arguments = "--case", number, "--pixels", options.pixels, "--folder", options.folder
         in_a_process(*arguments, "--write")
         printed, wall, cpu, gigabytes = in_a_process(*arguments)
-        found = json.loads(printed)
         is_missed = not is_peer and (cpu > MOST_SECONDS or gigabytes > MOST_GIGABYTES)
         missed |= is_missed
         print(
-            f"| {label} | {grid} | {found['cells']:,} | {cpu:.1f} | {wall:.1f} | {gigabytes:.2f} "
-            f"| {found['lost']:.0e}{' (MISSED)' * is_missed} |",
+            f"| {label} | {grid} | {int(printed):,} | {cpu:.1f} | {wall:.1f} | {gigabytes:.2f}"
+            f"{' (MISSED)' * is_missed} |",
             flush=True,
         )
     sys.exit(missed)

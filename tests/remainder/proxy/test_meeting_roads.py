@@ -14,13 +14,13 @@ from roadwear.remainder.proxy.spreading import check_meets_roads, road_footprint
 COUNTRY = km_box(200, -400, 400, -200)
 
 
-def roads(*boxes):
+def roads(*boxes, traffic=1):
     """The footprints of ring roads, a batch each."""
     for box in boxes:
         ring = shapely.LineString(box.exterior)
         track = locate(decode(pa.array([ring.wkb]))[0], "EPSG:3035")
         length_m = link_lengths_m(track)
-        yield road_footprint(track, length_m, length_m)
+        yield road_footprint(track, length_m, traffic * length_m)
 
 
 @pytest.fixture(scope="module")
@@ -71,5 +71,8 @@ def test_the_neighbours_proxy_misses_the_roads_though_it_touches_them():
         )
 
 
-def test_without_traffic_there_is_nothing_to_hold_it_against():
-    assert check_meets_roads(shares_of(frame_of([COUNTRY]), "emep"), []) == []
+def test_roads_without_traffic_still_show_the_area():
+    shares = shares_of(frame_of([km_box(0, 0, 9, 9)]), "emep")
+    assert check_meets_roads(shares, []) == []
+    with pytest.raises(InputError, match="misses the roads"):
+        check_meets_roads(shares, roads(COUNTRY, traffic=0))

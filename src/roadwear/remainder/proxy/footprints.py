@@ -61,8 +61,10 @@ def block_footprint(raster: Raster, block: Block) -> Iterator[Placed]:
 
 def compare(proxy: Cells, roads: Cells, label: str, has_boundary: bool) -> list[str]:
     """Refuse a proxy that misses the roads; return warnings if it covers much more or less."""
-    if not roads.values.sum() > 0:
+    if len(roads.keys) == 0:
         return []
+    if not roads.values.any():  # roads without traffic still show the area
+        roads = Cells(roads.keys, np.ones_like(roads.values))
     proxy_km, roads_km = _in_space_km(proxy), _in_space_km(roads)
     share = _share(roads, KDTree(proxy_km).query(roads_km)[0] > NEAR_KM)
     if share > MISSED:

@@ -40,7 +40,7 @@ from roadwear.remainder.proxy.weights import Reading
 from roadwear.tables.frames import wrong_kind
 from roadwear.text import figure, percent
 
-_GDAL_CACHE_BYTES = 128 << 20  # by default it takes a twentieth of the machine's memory
+_GDAL_CACHE_BYTES = 32 << 20  # by default it takes a twentieth of the machine's memory
 
 
 class Spread(NamedTuple):
