@@ -24,7 +24,9 @@ def remainder_amounts(timing: Timing, remainder: Remainder) -> Floats:
     period = list(timeline.periods.values()).index(_WHOLE_DAY)
     amounts, as_run = np.zeros((2, len(timeline.streams), len(roads)))
     for index, stream in enumerate(timeline.streams):
-        for place, road in enumerate(roads if stream.period == period else ()):
+        if stream.period != period or stream.is_own:  # own emissions are of the links alone
+            continue
+        for place, road in enumerate(roads):
             has_speeds = timeline.speeds(group[place], stream) is not None
             wear = road.uncorrected if has_speeds else road.as_run
             amounts[index, place] = _sum(wear, stream.parts, stream.studded)
