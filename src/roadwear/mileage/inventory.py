@@ -29,7 +29,7 @@ from roadwear.settings.loading import settings_from
 from roadwear.settings.python import takes
 from roadwear.tables.outputs import check_csv, new_csv
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
-from roadwear.text import counted
+from roadwear.text import counted, listing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,8 +75,7 @@ def compile_inventory(source: object, options: Mapping[str, Any]) -> Inventory:
     method = choose_method(settings)
     found = _idle_rows(settings, *method.outline)
     activity = read_activity(settings.activity, _in_tier(settings, method.outline[0]))
-    activity, other_countries = _of_country(activity, settings.country)
-    activity, other_years = _of_year(activity, settings.year)
+    activity, left_out = _chosen(activity, settings)
     model, by_year = _models(settings, method, activity)
     requests = settings.pollutants
     if "pollutants" not in settings.model_fields_set:
@@ -93,33 +92,24 @@ def compile_inventory(source: object, options: Mapping[str, Any]) -> Inventory:
     found += intervals[-1].warnings if intervals else ()
     if settings.nfr and activity.year is None:
         found.append(f"The column Year of {settings.nfr} is blank, as the table has no year.")
-    notes = other_countries + other_years + assumptions_of(settings, activity, years)
+    notes = left_out + assumptions_of(settings, activity, years)
     notes += method.timeless_note([each.year for each in years], "only the table's rows vary")
     result = Inventory(names, years, intervals, notes, found)
     _write(result, settings, inputs)
     return result
 
 
-def _of_country(activity: Activity, country: str | None) -> tuple[Activity, list[str]]:
-    """Give a table without countries that of `--country`, or keep its rows and say so."""
-    if country is None:
-        return activity, []
-    if activity.country is None:
-        return replace(activity, country=np.full(len(activity.scope), country)), []
-    rows = activity.of_country(country)
-    others = len(activity.scope) - len(rows.scope)
-    return rows, [f"Left out, as not of {country}: {counted(others, 'row')}."] * bool(others)
-
-
-def _of_year(activity: Activity, year: int | None) -> tuple[Activity, list[str]]:
-    """Give a table without years that of `--year`, or keep its rows of that year and say so."""
-    if year is None:
-        return activity, []
-    if activity.year is None:
-        return replace(activity, year=np.full(len(activity.scope), year)), []
-    rows = activity.of_year(year)
-    others = len(activity.scope) - len(rows.scope)
-    return rows, [f"Left out, as not of {year}: {counted(others, 'row')}."] * bool(others)
+def _chosen(activity: Activity, settings: InventorySettings) -> tuple[Activity, list[str]]:
+    """Keep the rows of `--country` and `--year`, or give those to a table that has none."""
+    country, year, rows = settings.country, settings.year, activity
+    if country is not None:
+        labels = np.full(len(rows.scope), country)
+        rows = replace(rows, country=labels) if rows.country is None else rows.of_country(country)
+    if year is not None:
+        years = np.full(len(rows.scope), year)
+        rows = replace(rows, year=years) if rows.year is None else rows.of_year(year)
+    others, chosen = len(activity.scope) - len(rows.scope), listing(filter(None, [country, year]))
+    return rows, [f"Left out, as not of {chosen}: {counted(others, 'row')}."] * bool(others)
 
 
 def _models(

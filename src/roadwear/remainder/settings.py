@@ -14,7 +14,9 @@ class RemainderSettings(Section):
     proxy: FileOrObject | None = option(
         None, "A raster or polygons that spread the remainder.", "FILE", only_once=True
     )
-    proxy_column: str | None = option(None, "The weight of the proxy's polygons, or its band.", "COLUMN")
+    proxy_column: str | None = option(
+        None, "The weight of the proxy's polygons, or its band.", "COLUMN"
+    )
     boundary: FileOrObject | None = option(
         None, "Polygons that the proxy is cut to.", "FILE", only_once=True
     )
