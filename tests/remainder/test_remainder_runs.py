@@ -161,6 +161,8 @@ def test_a_comparison_names_the_mileage_of_an_edited_table_and_no_rounding():
     more = TABLE.assign(vehicle_km=TABLE.vehicle_km * 1.1)
     notes = " ".join(rw.compare(run(), run(table=more)).notes)
     assert "National vehicle-km that differ" in notes and "Shares of the fleet" not in notes
+    banned = run(scenario={"measure": [{"kind": "heavy_ban"}]})
+    assert "National vehicle-km" not in " ".join(rw.compare(run(), banned).notes)
 
 
 def test_inventory_takes_one_country_of_several():

@@ -67,8 +67,11 @@ def _fleet(data: ResultData) -> dict[str, Any]:
 
 
 def _mileage(data: ResultData) -> dict[str, Any]:
-    by_class = data.run.vehicle_km_by_class if data.run.remainder else {}
-    return {name: figure(km) for name, km in by_class.items()}
+    """Return the table's vehicle-km, which no scenario changes."""
+    if (remainder := data.run.remainder) is None:
+        return {}
+    left = remainder.vehicle_km_by_class
+    return {name: figure(km + left[name]) for name, km in remainder.taken_off.items()}
 
 
 def _reported(data: ResultData) -> dict[str, Any]:
