@@ -6,6 +6,8 @@ import shutil
 import warnings
 import zipfile
 
+import pyogrio
+import pytest
 import shapely
 import xlwt
 
@@ -26,6 +28,8 @@ _GDAL = {
 def saved(frame, path):
     """Save a frame in the format that the path's ending stands for, and return the path."""
     kind = "".join(path.suffixes)
+    if kind == ".kml" and "LIBKML" not in pyogrio.list_drivers():
+        pytest.skip("this pyogrio, which has no LIBKML, shifts the columns when it writes KML")
     rows = json.loads(frame.drop(columns="geometry").to_json(orient="records"))
     if path.suffix == ".gz":
         path.write_bytes(gzip.compress(saved(frame, path.with_suffix("")).read_bytes()))

@@ -38,7 +38,7 @@ def test_every_hour_of_a_year_follows_the_local_clock(tmp_path, zone, year):
     kg = hourly_kg(result, tmp_path, timezone=zone, profile="tno")
     minutes = pd.date_range(f"{year}", f"{year + 1}", freq="5min", inclusive="left", tz="UTC")
     local = minutes.tz_convert(zone)
-    shape = TNO_HOURS[local.hour] * TNO_DAYS[local.weekday] * TNO_MONTHS[local.month - 1]
+    shape = TNO_HOURS[local.hour] * TNO_DAYS[local.day_of_week] * TNO_MONTHS[local.month - 1]
     expected = shape.reshape(-1, 12).sum(axis=1) / shape.sum() * total(result, "PM10")
     assert list(kg.index) == list(minutes[::12].tz_localize(None))
     np.testing.assert_allclose(kg, expected, rtol=1e-6)
