@@ -18,7 +18,7 @@ from roadwear.network.identifiers import repeated_rows
 from roadwear.network.join_keys import key_column, key_names, left_over, link_ids, row_ids
 from roadwear.network.mappings import possible_names
 from roadwear.network.summing import HOW_SUMMED, summed
-from roadwear.network.tabular import link_request, rows_of_table
+from roadwear.network.tabular import link_request
 from roadwear.settings.network import NetworkSettings
 from roadwear.tables.arrow import bools_of
 from roadwear.tables.reading import Table
@@ -56,7 +56,7 @@ def join_table(
     if wanted is not None:
         stays = _staying(ids, table_ids, wanted, table, warnings)
         sources, ids = list(map(with_rows, sources, stays)), list(map(pa.Array.filter, ids, stays))
-        table, table_ids = rows_of_table(table, wanted), table_ids.filter(wanted)
+        table, table_ids = table.take(wanted), table_ids.filter(wanted)
     table, table_ids = _one_row_an_id(table, table_ids, sources[0], choices, warnings)
     rows = [pc.index_in(each, table_ids, skip_nulls=True) for each in ids]
     _refuse_shared_amounts(table, pa.concat_arrays(rows).drop_null(), choices)

@@ -19,7 +19,7 @@ from roadwear.network.fields import FieldMap, assign_fields, with_limit
 from roadwear.network.findings import Findings
 from roadwear.network.mappings import column_named
 from roadwear.network.periods import assign_periods
-from roadwear.network.tabular import rows_of_table, without_lines
+from roadwear.network.tabular import without_lines
 from roadwear.network.text_numbers import settled_column
 from roadwear.network.values import FieldReader
 from roadwear.settings.network import NetworkSettings
@@ -45,7 +45,7 @@ def summed(
     is_first = np.zeros(len(group), bool)
     is_first[np.unique(group, return_index=True)[1]] = True
     warnings += _doubts_of_years(table, ids)
-    merged = rows_of_table(table, is_first)
+    merged = table.take(is_first)
     cells = dict(merged.cells)
     own = {str(each.name): each for each in own_emissions(choices.add)}
     amounts = {*FLOW_FIELDS, *(name for name, each in own.items() if not each.is_per_vehicle)}

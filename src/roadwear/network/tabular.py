@@ -1,11 +1,9 @@
 """What is sought in a table of links."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
 
-from roadwear.arrays import Bools
 from roadwear.emissions.link_fields import FIELDS, LENIENT_FIELDS, SPEED_STAND_INS
 from roadwear.gis.reader import Request
 from roadwear.gis.source import GEOMETRY_HEADERS, Source
@@ -31,9 +29,3 @@ def without_lines(table: Table) -> Source:
     from roadwear.gis.table import table_source
 
     return table_source(Path(str(table.path)), table, pa.nulls(len(table), pa.binary()), "")
-
-
-def rows_of_table(table: Table, rows: Bools) -> Table:
-    """Keep the marked rows."""
-    cells = {name: column.filter(rows) for name, column in table.cells.items()}
-    return replace(table, cells=cells, lines=table.lines[rows])
