@@ -1,6 +1,5 @@
 """The one reader of people's tables."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -152,20 +151,6 @@ class Table:
     def unused_note(self, used: Iterable[str]) -> list[str]:
         """Name the columns that are not `used`, if there are any."""
         return unused_note(self.path, self.unused(used))
-
-    def only_value(self, column: str, remedy: str) -> str:
-        """Return the one value of a column that could set rows apart, but does not, or a blank.
-
-        Several values are refused, as their rows would be blended.
-        """
-        cells = self.text(column) if column in self else []
-        spellings = {re.sub(r"[.,]0+$", "", plain(cell)): cell for cell in cells if cell}
-        if len(spellings) > 1:
-            raise InputError(
-                f"{self.path}: the column {column} has {listing(spellings.values(), 6)}, but is "
-                f"not used, so those rows would be mixed. {remedy}"
-            )
-        return next(iter(spellings.values()), "")
 
     def header(self, column: str) -> str:
         """Return a column's name as the file has it."""
