@@ -105,14 +105,12 @@ def own_warnings(own: Sequence[Own]) -> list[str]:
             f"Check that {listing(mass)} holds exhaust alone. The PM of some tools, such as the "
             "totals of COPERT and the EFT, includes wear, which would then count twice."
         )
-    if alone := [each.name for each in own if each.source != EXHAUST]:
-        found += [
-            f"{name} stands alone, and is in no sum of particles. To have exhaust in them, name it "
-            "like PM10_exhaust or BC_PM2_5_exhaust."
-            for name in alone
-            if _LIKE_PARTICLES.search(name.species)
-        ]
-    return found
+    return found + [
+        f"{each.name} stands alone, and is in no sum of particles. To have exhaust in them, name "
+        "it like PM10_exhaust or BC_PM2_5_exhaust."
+        for each in own
+        if each.source != EXHAUST and _LIKE_PARTICLES.search(each.name.species)
+    ]
 
 
 def scenario_warnings(own: Sequence[Own], changes_mix: bool) -> list[str]:
