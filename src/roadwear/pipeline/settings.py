@@ -12,7 +12,7 @@ from roadwear.remainder.settings import RemainderSettings
 from roadwear.settings.declaring import option, overwrite_option
 from roadwear.settings.kinds import AS_TEXT, FileOrObject, FilePath, as_path
 from roadwear.settings.loading import settings_from
-from roadwear.settings.method import MethodSettings
+from roadwear.settings.method import MethodSettings, year_option
 from roadwear.settings.network import NetworkSettings
 from roadwear.threads import MOST_DEFAULT_WORKERS
 
@@ -43,7 +43,7 @@ class RunSettings(RemainderSettings, NetworkSettings, MethodSettings):
     extent: Annotated[str | tuple[float, ...] | None, BeforeValidator(_as_extent)] = option(
         None, "Fix the extent: full, or W,S,E,N in the grid's CRS.", "full|W,S,E,N"
     )
-    year: int | None = option(None, "The year; a leap year has 366 days.", "YYYY", ge=1900, le=2200)
+    year: int | None = year_option("The year; a leap year has 366 days.")
     scale_to: FileOrObject | None = option(
         None, "Share reported totals over the network.", "FILE", only_once=True
     )

@@ -8,6 +8,7 @@ from roadwear.files.paths import StrPath
 from roadwear.settings.declaring import option, overwrite_option
 from roadwear.settings.kinds import CrsText, FileOrObject, FilePath
 from roadwear.settings.loading import settings_from
+from roadwear.settings.method import year_option
 from roadwear.settings.network import NetworkSettings
 
 
@@ -21,9 +22,7 @@ class PrepareSettings(NetworkSettings):
     )
     count_crs: CrsText = option(None, "The CRS of their columns x and y.", "CRS")
     count_layer: str | None = option(None, "Their layer or sheet.", "NAME")
-    year: int | None = option(
-        None, "The year of the counts and the mileage.", "YYYY", ge=1900, le=2200
-    )
+    year: int | None = year_option("The year of the counts and the mileage.")
     match_m: float = option(200, "How far a point may lie from its road.", "M", gt=0, le=2000)
     carry_km: float = option(10, "How far a count reaches along its road.", "KM", ge=0, le=1000)
     setting: Literal["urban", "rural"] | None = option(

@@ -10,7 +10,7 @@ from roadwear.arrays import Bools, Floats
 from roadwear.errors import InputError, unknown
 from roadwear.files.paths import Input
 from roadwear.gis.polygons import read_polygons
-from roadwear.names import plain
+from roadwear.network.mappings import column_named
 from roadwear.remainder.proxy.shapes import Weighted
 from roadwear.remainder.proxy.weights import Reading, is_impossible, is_no_data_code
 from roadwear.tables.frames import column_text
@@ -70,10 +70,9 @@ def _column(frame: Any, path: Input, wanted: str | None) -> Any:
             f"{path}: name the column of the polygons' weights with --proxy-column; "
             f"the file has {listing(names) or 'none'}."
         )
-    found = [wanted] if wanted in names else [n for n in names if plain(n) == plain(wanted)]
-    if len(found) != 1:
+    if (found := column_named(wanted, names)) is None:
         raise unknown("column", wanted, map(str, names), where=str(path))
-    return found[0]
+    return found
 
 
 def _numbers(frame: Any, column: Any, path: Input) -> Floats:
