@@ -285,3 +285,9 @@ def test_scaled_emissions_never_stand_beside_the_networks_mileage(tmp_path):
 def test_the_mileage_of_a_real_workbook():
     reported = read_reported(shared("data/belgium/AnnexI_BEF_2022.xlsx"), 2017)
     assert reported.vehicle_km == pytest.approx({"1A3bvi": 66_071.85e6, "1A3bvii": 66_071.85e6})
+
+
+@pytest.mark.parametrize("gap", [",", ", ", ",\t"])
+def test_a_year_above_a_text_table_is_read_however_it_is_spaced(tmp_path, gap):
+    path = inventory(tmp_path, "PM,PM10,road,car,5,kg", f"YEAR:{gap}2019\n{HEADER}")
+    assert read_reported(path, None).year == 2019

@@ -198,9 +198,10 @@ def _sheets_by_year(path: Input) -> dict[int, _Sheet]:
         return {}
     if not is_workbook(path):
         top = read_text(path, WHAT)[:5000]
-        above = r'(?i)(?:^|[\r\n])\W*{}:"?\s*[,;\t] *"?({})\b'
-        stated = re.search(above.format("year", r"\d{4}"), top)
-        country = re.search(above.format("country", r"\w[\w ]*"), top)
+        above = r'(?i)(?:^|[\r\n])\W*{}:"?\s*[,;\t]{}\b'
+        stated = re.search(above.format("year", r'\s*"?(\d{4})'), top)
+        # After a blank country, any word would do, so it is sought in its own cell alone.
+        country = re.search(above.format("country", r' *"?(\w[\w ]*)'), top)
         return {int(stated[1]): _Sheet(None, country[1] if country else None)} if stated else {}
     sheets: dict[int, _Sheet] = {}
     with open_workbook(path, WHAT) as book:
