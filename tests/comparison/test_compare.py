@@ -179,6 +179,11 @@ def test_a_taken_output_is_refused_before_the_results_are_read(tmp_path):
             "parameter,source,vehicle,item,value\ncontent,brake,car,Cu,{}000",
             "Factors that differ: content brake car Cu from 3000 to 4000.",
         ),
+        (
+            "factors",
+            "parameter,source,vehicle,item,value\ncontent,brake,car,Cu,3000.000{}",
+            "Factors that differ: content brake car Cu from",
+        ),
         ("fleet", "vehicle,share\ncar,{}\nlcv,1", "class car from 0.75 to 0.8"),
         (
             "scale_to",

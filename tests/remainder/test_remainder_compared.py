@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from nation import DISTRICTS, ledger, roads, run
+from nation import DISTRICTS, TABLE, ledger, roads, run
 
 import roadwear as rw
 
@@ -31,3 +31,9 @@ def test_totals_and_cells_change_by_links_and_remainder(tmp_path, other, warning
     assert change.links.PM10_change.sum() == pytest.approx(on_links, abs=1e-8)
     assert any("is on the links and" in text for text in change.notes)
     assert [warning in text for text in change.warnings] == [True] * bool(warning)
+
+
+def test_a_table_with_the_same_mix_names_its_mileage_and_no_share():
+    larger = TABLE.assign(vehicle_km=TABLE.vehicle_km * 1.0123456789)
+    text = str(rw.compare(run(), run(table=larger)))
+    assert "National vehicle-km that differ" in text and "Shares of the fleet" not in text

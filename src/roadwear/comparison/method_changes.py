@@ -63,7 +63,8 @@ def _fleet(data: ResultData) -> dict[str, Any]:
         where = "" if road == ALL_ROADS else f" on {road}"
         shares |= {f"class {name}{where}": share for name, share in fleet.class_shares.items()}
         shares |= {f"{name}{where}": share for name, share in fleet.type_shares.items()}
-    return shares
+    # Shares are worked out from mileage, so the same mix can differ in its last digits.
+    return {key: round(share, 12) for key, share in shares.items()}
 
 
 def _mileage(data: ResultData) -> dict[str, Any]:
@@ -105,7 +106,7 @@ def _content_note(label: str, old: Mapping[str, Any], new: Mapping[str, Any]) ->
     changes = [
         f"{key} from {_setting_words(old.get(key))} to {_setting_words(new.get(key))}"
         for key in {**old, **new}
-        if _setting_words(old.get(key)) != _setting_words(new.get(key))
+        if old.get(key) != new.get(key)
     ]
     return [f"{label} that differ: {listing(changes, _MOST_LISTED)}."] if changes else []
 
