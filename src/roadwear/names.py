@@ -7,6 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 from roadwear.errors import InputError, unknown
+from roadwear.text import listing
 
 LIGHT, HEAVY = ("two_wheeler", "car", "lcv"), ("truck", "bus")
 CLASSES = (*LIGHT, *HEAVY)
@@ -117,6 +118,18 @@ def widest(names: Sequence[Name]) -> list[Name]:
     """
     sums = {name for name in names if not name.source}
     return [name for name in names if name in sums or name._replace(source="") not in sums]
+
+
+def leading_name(names: Sequence[Name]) -> Name:
+    """Return PM10 if it is among the names, or else the first."""
+    return USUAL_NAME if USUAL_NAME in names else names[0]
+
+
+def only_name(request: str, names: Sequence[Name]) -> Name:
+    """Return the first of the names that a request stands for, if all are one species and size."""
+    if len(sums := sums_of(names)) > 1:
+        raise InputError(f"{request} stands for several names. Choose one: {listing(sums, 12)}.")
+    return names[0]
 
 
 def known_name(text: str) -> Name | None:

@@ -15,13 +15,12 @@ from roadwear.emissions.totals import known_sum
 from roadwear.geometry.lines import Lines, decode
 from roadwear.geometry.mercator import mercator_lines, middle_longitude
 from roadwear.hotspots.corridors import find_corridors, name_of, road_names, texts
-from roadwear.names import Name
+from roadwear.names import Name, leading_name
 from roadwear.report.blocks import centre_of
 from roadwear.report.layers import Fact, MapContent, MapRoads
 from roadwear.report.page import write_page
 from roadwear.report.result import LISTED_CORRIDORS
 from roadwear.report.tables import grid_words, network_title
-from roadwear.result.amounts import leading_name
 from roadwear.result.data import ResultData
 from roadwear.result.ranking import KEPT_LINKS
 from roadwear.tables.arrow import floats_of

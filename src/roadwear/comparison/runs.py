@@ -25,8 +25,7 @@ from roadwear.gis.styles import add_style, change_scale
 from roadwear.gis.writing import write_geopackage
 from roadwear.gridding.cf import Field, file_attributes
 from roadwear.gridding.netcdf import write_netcdf
-from roadwear.names import GROUPS, Name, widest
-from roadwear.result.amounts import leading_name
+from roadwear.names import GROUPS, Name, leading_name, widest
 from roadwear.result.data import ResultData, as_frame
 from roadwear.result.folder import LINKS_LAYER
 from roadwear.result.views import edit_warnings, view

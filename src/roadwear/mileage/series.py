@@ -10,11 +10,10 @@ from roadwear.emissions.pollutants import select_names
 from roadwear.errors import InputError, missing_extra
 from roadwear.files.checks import check_file, require_suffix
 from roadwear.mileage.years import Year
-from roadwear.names import Name, sums_of, widest
+from roadwear.names import Name, leading_name, only_name, widest
 from roadwear.report.labels import SOURCE_LABELS, label_of
-from roadwear.result.amounts import leading_name
 from roadwear.tables.countries import chosen_country
-from roadwear.text import aligned, figure, listing
+from roadwear.text import aligned, figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -109,10 +108,7 @@ def _require_matplotlib() -> None:
 def _one_name(year: Year, names: Sequence[Name], pollutant: str | None) -> Name:
     if pollutant is None:
         return leading_name(names)
-    names = select_names(year.model, [pollutant]).names
-    if len(sums := sums_of(names)) > 1:
-        raise InputError(f"{pollutant} stands for several names. Choose one: {listing(sums, 12)}.")
-    return names[0]
+    return only_name(pollutant, select_names(year.model, [pollutant]).names)
 
 
 def _draw(

@@ -9,8 +9,7 @@ import pyarrow as pa
 from roadwear.gis import background
 from roadwear.gis.styles import add_style, amount_scale
 from roadwear.gis.writing import write_geopackage, write_geoparquet
-from roadwear.names import Name
-from roadwear.result.amounts import leading_name
+from roadwear.names import Name, leading_name
 from roadwear.result.data import ResultData
 from roadwear.result.folder import LINKS_LAYER, copy_folder, new_result_folder, write_core
 from roadwear.result.ranking import KEPT_LINKS, Ranking

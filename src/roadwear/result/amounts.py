@@ -1,18 +1,16 @@
 """The amounts of any of a result's names on rows of its links table."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 import pyarrow as pa
 
 from roadwear.arrays import Floats
 from roadwear.emissions.emit import emit
-from roadwear.errors import InputError
 from roadwear.gridding.cells import combine
-from roadwear.names import USUAL_NAME, Name, sums_of
+from roadwear.names import Name, leading_name, only_name
 from roadwear.result.data import ResultData
 from roadwear.tables.arrow import floats_of
-from roadwear.text import listing
 
 
 def link_carriers(data: ResultData, rows: pa.RecordBatch) -> Floats:
@@ -30,17 +28,8 @@ def link_amounts(data: ResultData, rows: pa.RecordBatch, names: Iterable[Name]) 
     return np.array([combine(data.model.weights(name), carriers) for name in names])
 
 
-def leading_name(names: Sequence[Name]) -> Name:
-    """Return PM10 if it is among the names, or else the first."""
-    return USUAL_NAME if USUAL_NAME in names else names[0]
-
-
 def one_name(data: ResultData, pollutant: str | None) -> Name:
     """Return the name that the user asks for; by default PM10, or else the result's first."""
     if pollutant is None:
         return leading_name(data.names)
-    names = data.select([pollutant])
-    sums = sums_of(names)
-    if len(sums) > 1:
-        raise InputError(f"{pollutant} stands for several names. Choose one: {listing(sums, 12)}.")
-    return names[0]
+    return only_name(pollutant, data.select([pollutant]))

@@ -22,7 +22,7 @@ from roadwear.gridding.cells import Cells
 from roadwear.gridding.cf import Field, file_attributes
 from roadwear.gridding.grid import RegularGrid
 from roadwear.gridding.griddesc import is_misplaced
-from roadwear.names import GROUPS, NUMBER, SPECIES, USUAL_NAME, Name
+from roadwear.names import GROUPS, NUMBER, SPECIES, Name, leading_name
 from roadwear.network.fields import LABEL_FIELDS
 from roadwear.network.findings import Rejection
 from roadwear.network.links import Links
@@ -196,7 +196,7 @@ class ResultData:
         """Say that something holds the links alone, if the result has more than those."""
         if self.run.remainder is None:
             return []
-        name = name or (USUAL_NAME if USUAL_NAME in self.names else self.names[0])
+        name = name or leading_name(self.names)
         entry = self.run.balance[str(name)]
         share = percent(entry.remainder / (entry.total or 1))
         return [f"{what} without the remainder, which is on no road and has {share} of {name}."]

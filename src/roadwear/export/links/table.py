@@ -13,8 +13,7 @@ from roadwear.export.timing import Timing
 from roadwear.files.checks import require_suffix
 from roadwear.files.outputs import new_file
 from roadwear.geometry.crs import crs_label
-from roadwear.names import Name, widest
-from roadwear.result.amounts import leading_name
+from roadwear.names import Name, leading_name, widest
 from roadwear.result.data import ResultData
 from roadwear.temporal.clock import stamp
 from roadwear.temporal.settings import TimeSettings

@@ -14,7 +14,7 @@ from roadwear.files.outputs import new_file
 from roadwear.gis.styles import add_style, amount_scale
 from roadwear.gis.writing import write_geopackage
 from roadwear.gridding.areas import cell_areas_m2
-from roadwear.result.amounts import leading_name
+from roadwear.names import leading_name
 from roadwear.result.data import ResultData
 
 
