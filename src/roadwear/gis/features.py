@@ -21,12 +21,16 @@ _LABELS = ("name", "ref")  # with the geometry, they show which row of a table i
 
 
 def read_features(
-    path: StrPath | InMemory, what: str, layer: str | None = None
+    path: StrPath | InMemory,
+    what: str,
+    layer: str | None = None,
+    crs: str | None = None,
+    crs_flag: str = "",
 ) -> "gpd.GeoDataFrame":
     """Read all columns and shapes, which must have a CRS. `what` names them in messages.
 
     A shape that cannot be decoded is None. `attrs` holds the `files` that were read, and any
-    `warnings` about them.
+    `warnings` about them. `crs` is one that the user named, with the option `crs_flag`.
     """
     if isinstance(path, InMemory):
         if layer is not None:
@@ -38,16 +42,17 @@ def read_features(
         sources = open_path(Path(path), request)
         set_crs = f"Save the {what} with one, as a GeoPackage."
         check = f"Check the file and the layer of the {what}."
-    if not all(source.crs for source in sources):
+    if crs is None and not all(source.crs for source in sources):
+        set_crs = f"Name it, as in {crs_flag} EPSG:4326." if crs_flag else set_crs
         raise InputError(f"{path} has no CRS. {set_crs}")
     refuse_repeats(sources)
-    sources, _ = in_one_crs(sources, None)
+    sources, warnings = in_one_crs(sources, crs)
     frame = frame_of(sources)
     if len(frame) == 0:
         raise InputError(f"{path} has no rows. {check}")
     frame.attrs = {
         "files": [each for source in sources for each in source.files],
-        "warnings": [each for source in sources for each in source.warnings],
+        "warnings": [each for source in sources for each in source.warnings] + warnings,
     }
     return frame
 

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from roadwear.arrays import Bools
 from roadwear.errors import InputError
@@ -18,10 +19,18 @@ if TYPE_CHECKING:
 def read_polygons(
     path: StrPath | InMemory, what: str, layer: str | None = None
 ) -> "gpd.GeoDataFrame":
-    """Read a file, GeoDataFrame or GeoSeries of polygons only. `what` names it in messages.
+    """Read a file, GeoDataFrame or GeoSeries of polygons only. `what` names it in messages."""
+    frame = read_features(path, what, layer)
+    frame.set_geometry(valid_shapes(frame, path, what), crs=frame.crs, inplace=True)
+    return frame
 
-    Shapes come back two-dimensional and valid: an outline that crosses itself keeps all that it
-    encloses, and parts that overlap are merged.
+
+def valid_shapes(
+    frame: "gpd.GeoDataFrame", path: StrPath | InMemory, what: str, *, or_points: bool = False
+) -> NDArray[np.object_]:
+    """Return a frame's polygons, two-dimensional and valid, and refuse any other shape.
+
+    An outline that crosses itself keeps all that it encloses, and parts that overlap are merged.
     """
     import shapely
 
@@ -32,11 +41,13 @@ def read_polygons(
                 f"counted from 0: {listing(np.flatnonzero(bad), 5)}. {remedy}"
             )
 
-    frame = read_features(path, what, layer)
     crs = frame.crs.to_wkt()
     shapes = shapely.force_2d(frame.geometry.to_numpy())
-    is_polygon = np.isin(shapely.get_type_id(shapes), (3, 6)) & ~shapely.is_empty(shapes)
-    refuse(~is_polygon, "is empty or not a polygon", "Keep only polygons.")
+    is_fit = np.isin(shapely.get_type_id(shapes), (0, 3, 4, 6) if or_points else (3, 6))
+    one, many = (
+        ("point or polygon", "points and polygons") if or_points else ("polygon", "polygons")
+    )
+    refuse(~is_fit | shapely.is_empty(shapes), f"is empty or not a {one}", f"Keep only {many}.")
     xy, row = shapely.get_coordinates(shapes, return_index=True)
     lon, lat = to_lonlat(crs, xy[:, 0], xy[:, 1])
     on_earth = (np.abs(lon) <= 360.001) & (np.abs(lat) <= 90.001)
@@ -48,5 +59,4 @@ def read_polygons(
     broken = ~shapely.is_valid(shapes)
     shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
     refuse(shapely.is_empty(shapes), "encloses no area", "Redraw or remove it.")
-    frame.set_geometry(shapes, crs=frame.crs, inplace=True)
-    return frame
+    return np.asarray(shapes)

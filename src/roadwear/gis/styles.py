@@ -1,7 +1,6 @@
 """Default styles in a GeoPackage's table `layer_styles`, which QGIS applies on opening."""
 
 import sqlite3
-from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
@@ -70,7 +69,14 @@ def change_scale(values: Floats, weights: Floats | None = None) -> Scale:
 
 
 def add_style(
-    path: Path, layer: str, expression: str, scale: Scale, unit: str, *, areas: bool = False
+    path: Path,
+    layer: str,
+    expression: str,
+    scale: Scale,
+    unit: str,
+    *,
+    areas: bool = False,
+    points: bool = False,
 ) -> None:
     """Colour a layer by a column or a QGIS expression. `unit` goes into the legend."""
     root = Element("qgis", version="3.22.0", styleCategories="Symbology")
@@ -82,7 +88,7 @@ def add_style(
         lower, upper = map(repr, limits[index : index + 2])
         text = label if label == "no change" else f"{label} ({unit})"
         SubElement(ranges, "range", lower=lower, upper=upper, symbol=str(index), label=text)
-        symbols.append(_symbol(index, scale, areas))
+        symbols.append(_symbol(index, scale, "marker" if points else "fill" if areas else "line"))
     try:
         with closing(sqlite3.connect(path)) as database, database:
             database.execute(_TABLE)
@@ -92,15 +98,16 @@ def add_style(
         raise OSError(f"the style of {path.name} could not be written: {error}") from error
 
 
-def _symbol(index: int, scale: Scale, areas: bool) -> Element:
+def _symbol(index: int, scale: Scale, kind: str) -> Element:
     colour = ",".join(map(str, [*bytes.fromhex(scale.colours[index][1:]), 255]))
     width_mm = f"{scale.widths[index] * _MM_PER_PIXEL:.2f}"
-    options: Sequence[tuple[str, str]] = (
-        [("color", colour), ("outline_color", "90,100,115,255"), ("outline_width", "0.1")]
-        if areas
-        else [("line_color", colour), ("line_width", width_mm), ("capstyle", "round")]
-    )
-    kind, alpha = ("fill", "0.7") if areas else ("line", "1")
+    filled = [("color", colour), ("outline_color", "90,100,115,255"), ("outline_width", "0.1")]
+    options = {
+        "fill": filled,
+        "line": [("line_color", colour), ("line_width", width_mm), ("capstyle", "round")],
+        "marker": [*filled, ("name", "circle"), ("size", f"{1.4 + 0.8 * scale.widths[index]:.2f}")],
+    }[kind]
+    alpha = "0.7" if kind == "fill" else "1"
     symbol = Element("symbol", name=str(index), type=kind, alpha=alpha)
     level = sorted(scale.widths).index(scale.widths[index])  # wide lines are drawn last
     attributes = {"class": f"Simple{kind.capitalize()}", "enabled": "1", "pass": str(level)}
