@@ -10,7 +10,8 @@ from roadwear.geometry.lines import Lines
 from roadwear.geometry.mercator import stretch_at
 
 SHORTEST_STEP_M = 20.0
-_MOST_STEPS = 50_000
+# Both limits hold for up to so many links, and grow in step with more.
+_USUAL_LINKS, _MOST_STEPS = 20_000, 50_000
 _PARALLEL = np.cos(np.radians(30))
 # Not the middle: two carriageways that mirror each other would be met right at their joints.
 _ALONG = 0.4871
@@ -44,7 +45,8 @@ def even_steps(lines: Lines) -> Steps:
     last = np.flatnonzero(~lines.joined)
     first = np.r_[0, last[:-1] + 1]
     length_m = distance_m[last] - distance_m[first]
-    counts = np.ceil(length_m / max(SHORTEST_STEP_M, length_m.sum() / _MOST_STEPS)).astype(np.int64)
+    most = _MOST_STEPS * max(lines.count / _USUAL_LINKS, 1)
+    counts = np.ceil(length_m / max(SHORTEST_STEP_M, length_m.sum() / most)).astype(np.int64)
     line, rank = expand(counts)
     step_m, link = length_m[line] / counts[line], lines.link[first[line]]
     start_m, points = distance_m[first[line]] + rank * step_m, lines.x + 1j * lines.y
@@ -62,9 +64,9 @@ def uncrowded(steps: Steps) -> Steps:
     """Drop the last links for as long as so many lie in one place that pairing them would stall."""
     size = _CROWD_CELL_M * stretch_at(steps.tail.imag.mean(keepdims=True))
     place = np.floor(steps.tail.real / size) * 2**26 + np.floor(steps.tail.imag / size)
-    count = len(place)
+    count, most = len(place), _MOST_CROWDING * max((steps.link[-1] + 1) / _USUAL_LINKS, 1)
     while steps.link[count - 1] > 1 and (
-        (np.unique(place[:count], return_counts=True)[1] ** 2).sum() > _MOST_CROWDING
+        (np.unique(place[:count], return_counts=True)[1] ** 2).sum() > most
     ):
         count = max(int(np.searchsorted(steps.link, steps.link[count - 1] * 3 // 4)), 1)
     return Steps._make(field[:count] for field in steps)

@@ -8,19 +8,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from roadwear.errors import InputError, flag_of
 from roadwear.files.paths import files_among
+from roadwear.hotspots.by_residents import rank_by_residents
+from roadwear.hotspots.caveats import caveat_notes
 from roadwear.hotspots.clusters import cluster_table
-from roadwear.hotspots.links import EMISSIONS_ONLY, Columns, HotLinks
+from roadwear.hotspots.links import EMISSIONS_ONLY, Columns, HotLinks, hot_links
 from roadwear.hotspots.plausibility import unclassed_notes
+from roadwear.hotspots.receptors import near_receptors, receptor_remarks, receptor_table
 from roadwear.hotspots.residents import residents_near
-from roadwear.hotspots.result import Hotspots, output_paths, write_hotspots
+from roadwear.hotspots.result import SIDE_TABLES, Hotspots, output_paths, write_hotspots
 from roadwear.hotspots.settings import HotspotSettings
 from roadwear.hotspots.zones import read_zones, zone_table
 from roadwear.names import Name
 from roadwear.result.amounts import one_name
 from roadwear.result.data import ResultData
-from roadwear.result.ranking import KEPT_LINKS, rank_links
+from roadwear.result.ranking import KEPT_LINKS
 from roadwear.settings.loading import settings_from
 from roadwear.text import counted, figure, percent, short_number
 
@@ -33,17 +35,10 @@ _ROUNDING = 1e-12
 def hotspots(data: ResultData, options: Mapping[str, object]) -> tuple[Hotspots, list[Path]]:
     """Find the hotspots of a result, and return them with the files that were written."""
     settings = settings_from(HotspotSettings, options)
-    given = settings.model_fields_set
-    for key, needed in {
-        "zones_layer": "zones",
-        "zones_name": "zones",
-        "near_m": "population",
-    }.items():
-        if key in given and needed not in given:
-            raise InputError(f"{flag_of(key)} has no effect alone. Add --{needed} FILE.")
     if settings.output is None:
         return _find(data, settings), []
-    output_paths(settings.output, settings.zones is not None, settings.overwrite, data.files)
+    tables = [each for each in SIDE_TABLES if getattr(settings, each) is not None]
+    output_paths(settings.output, tables, settings.overwrite, data.files)
     found = _find(data, settings)
     written, stale = write_hotspots(found, settings.output, settings.overwrite)
     found.warnings.extend(stale)
@@ -56,27 +51,24 @@ def _find(data: ResultData, settings: HotspotSettings) -> Hotspots:
     doubts: list[str] = []
     if settings.zones:
         districts = read_zones(settings.zones, settings.zones_layer, settings.zones_name, doubts)
-    hot = HotLinks(data, rank_links(data, name, max(settings.top, KEPT_LINKS)))
-    if not hot.ranking.count:
-        raise InputError("No link of the result has a length, so none has a rank per km.")
-
-    shapes = shapely.from_wkb(hot.rows["geometry"].to_numpy(zero_copy_only=False))
-    links = hot.link_table(settings.top) | {"geometry": shapes[: settings.top]}
-    corridors = hot.corridor_table(settings.top)
-    members = (shapes[hot.members(rank - 1)] for rank in corridors["rank"])
-    lines = [shapely.multilinestrings(shapely.get_parts(each)) for each in members]
-    notes, warnings = _notes(hot), _flag_warnings(links["flag"], corridors["flag"])
+    near = near_receptors(data, settings) if settings.receptors else None
+    hot, corridors, notes, warnings = _corridors(data, name, settings)
+    links = hot.link_table(settings.top)
+    links["geometry"] = shapely.from_wkb(hot.rows["geometry"][: settings.top].to_pylist())
+    notes += caveat_notes(corridors, "listed corridors", name.unit)
+    notes += caveat_notes(links, "listed links", name.unit)
+    if "tunnel" not in hot.rows.schema.names:
+        notes.append("Tunnels are unknown, as the network has no field tunnel.")
     notes += unclassed_notes(hot.rows[: settings.top])
-    warnings += _gap_warnings(data, name) + doubts
-    if settings.population:
-        people = residents_near(settings.population, lines, crs, settings.near_m)
-        corridors["residents"] = people
-        notes.append(f"Residents are those within {settings.near_m:g} m of a corridor.")
-        if beyond := int(np.isnan(people).sum()):
-            warnings.append(
-                f"{settings.population} does not wholly cover {counted(beyond, 'corridor')}, "
-                "whose residents are left blank."
-            )
+    flags = _flag_warnings(links["flag"], corridors["flag"])
+    warnings = flags + _gap_warnings(data, name) + doubts + warnings
+    receptors = None
+    if near is not None:
+        table = receptor_table(data, near, name)
+        receptors = _frame(table, near.receptors.crs)
+        said, doubted = receptor_remarks(near, data.model.weights(name))
+        notes += said + caveat_notes(table, "receptors", name.unit)
+        warnings += doubted
     zones = None
     if districts is not None:
         table, outside, repeated = zone_table(data, name, *districts)
@@ -96,17 +88,45 @@ def _find(data: ResultData, settings: HotspotSettings) -> Hotspots:
             f"{figure(clusters[name.unit][0])} {name.unit} on "
             f"{short_number(clusters['area_km2'][0])} km²."
         )
+    inputs = [*data.files, *files_among(settings.zones, settings.population)]
     return Hotspots(
         name,
         _frame(links, crs).astype({"corridor_rank": "Int64"}),
-        _frame(corridors | {"geometry": lines}, crs),
+        _frame(corridors, crs),
         _frame(clusters, data.grid_definition.crs),
         zones,
         hot.ranking.length_share(),
         [*notes, EMISSIONS_ONLY],
         warnings,
-        [*data.files, *files_among(settings.zones, settings.population)],
+        [*inputs, *(near.receptors.files if near else [])],
+        receptors,
     )
+
+
+def _corridors(
+    data: ResultData, name: Name, settings: HotspotSettings
+) -> tuple[HotLinks, Columns, list[str], list[str]]:
+    """Return the ranked links, the table of corridors, and notes and warnings about them."""
+    population, near_m, top = settings.population, settings.near_m, settings.top
+    ranked = None
+    if population and settings.rank_by == "residents":
+        ranked = rank_by_residents(data, name, population, near_m, top)
+    hot = ranked.hot if ranked else hot_links(data, name, max(top, KEPT_LINKS))
+    table, notes, warnings = hot.corridor_table(top), _notes(hot), []
+    lines = [hot.corridor_line(rank - 1) for rank in table["rank"]]
+    if ranked:
+        table |= ranked.columns(table[f"{name.unit}_per_km"])
+        notes, warnings = notes + ranked.notes, ranked.warnings
+    elif population:
+        table["residents"] = residents_near(population, lines, data.run.network_crs, near_m)
+        if beyond := int(np.isnan(table["residents"]).sum()):
+            warnings.append(
+                f"{population} does not wholly cover {counted(beyond, 'corridor')}, "
+                "whose residents are left blank."
+            )
+    if population:
+        notes.append(f"Residents are those within {near_m:g} m of a corridor.")
+    return hot, table | {"geometry": lines}, notes, warnings
 
 
 def _notes(hot: HotLinks) -> list[str]:
@@ -114,7 +134,7 @@ def _notes(hot: HotLinks) -> list[str]:
     if math.isnan(share):
         return [f"No link emits any {hot.name}."]
     notes = [f"Half of the {hot.name} comes from {percent(share)} of the road length."]
-    if hot.ranking.count > KEPT_LINKS:
+    if hot.given_corridors is None and hot.ranking.count > KEPT_LINKS:
         notes.append(
             f"Corridors are made of the top {KEPT_LINKS:,} of {hot.ranking.count:,} links."
         )
@@ -135,7 +155,7 @@ def _gap_warnings(data: ResultData, name: Name) -> list[str]:
     if outside > _ROUNDING * entry.outside:
         warnings.append(
             f"Clusters lack the {figure(outside)} {name.unit} outside the grid's extent. "
-            "Links, corridors and zones cover everything."
+            "Links, corridors, zones and receptors cover everything."
         )
     return warnings
 

@@ -1,22 +1,25 @@
 """The ranked links and corridors of a result, as tables that say what drives each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
+import shapely
 
 from roadwear.arrays import Floats, Ints, ratio, sum_by
+from roadwear.errors import InputError
 from roadwear.geometry.lines import Lines, decode
 from roadwear.geometry.mercator import mercator_lines
+from roadwear.hotspots.caveats import Caveats, caveat_columns
 from roadwear.hotspots.corridors import Corridors, find_corridors, name_of, texts
 from roadwear.hotspots.plausibility import flow_flags
 from roadwear.names import Name
 from roadwear.result.amounts import link_amounts
 from roadwear.result.data import ResultData
-from roadwear.result.ranking import KEPT_LINKS, Ranking
-from roadwear.tables.arrow import floats_of
+from roadwear.result.ranking import KEPT_LINKS, Ranking, rank_links
+from roadwear.tables.arrow import floats_of, to_arrow
 
 EMISSIONS_ONLY = "These are emissions at the road, not concentrations in the air."
 Columns = dict[str, Any]
@@ -28,6 +31,11 @@ class HotLinks:
 
     data: ResultData
     ranking: Ranking
+    given_corridors: Corridors | None = None
+
+    def with_corridors(self, corridors: Corridors) -> Self:
+        """Return the same links with corridors that were formed or ranked in another way."""
+        return replace(self, given_corridors=corridors)
 
     @property
     def name(self) -> Name:
@@ -57,6 +65,8 @@ class HotLinks:
     @cached_property
     def corridors(self) -> Corridors:
         """The corridors that reach the network's mean. `--top` does not change them."""
+        if self.given_corridors is not None:
+            return self.given_corridors
         rows, per_km = self.rows[:KEPT_LINKS], self.per_km[:KEPT_LINKS]
         found = find_corridors(rows, self.lines, per_km, self.ranking.mean_per_km())
         beyond = np.full(len(self.rows) - len(rows), -1)
@@ -74,9 +84,25 @@ class HotLinks:
         given = "input or default" if any("aadt" in field for field in defaults) else "input"
         return [text or given for text in texts(self.rows, "traffic_source")]
 
+    @cached_property
+    def marks(self) -> Floats:
+        """How much of each is of each of `caveats.KINDS`, from 0 to 1 (kind × link)."""
+        return Caveats.of(self.data).marks(self.rows)
+
+    @cached_property
+    def _by_corridor(self) -> tuple[Ints, Ints]:
+        order = np.argsort(self.corridors.of_link, kind="stable")
+        return order, self.corridors.of_link[order]
+
     def members(self, corridor: int) -> Ints:
         """Return the rows that make up a corridor."""
-        return np.flatnonzero(self.corridors.of_link == corridor)
+        order, corridors = self._by_corridor
+        return order[slice(*np.searchsorted(corridors, [corridor, corridor + 1]))]
+
+    def corridor_line(self, corridor: int) -> Any:
+        """Return a corridor as one multi-line, in the network's CRS."""
+        wkb = self.rows["geometry"].take(to_arrow(self.members(corridor)))
+        return shapely.multilinestrings(shapely.get_parts(shapely.from_wkb(wkb.to_pylist())))
 
     def link_table(self, top: int) -> Columns:
         """Return the columns of the top links."""
@@ -98,6 +124,7 @@ class HotLinks:
             **{name: floats_of(rows[name]) for name in ("aadt", "hdv_share", "speed_kmh")},
             "traffic_source": self.origins[:top],
             "flag": self.flags[:top],
+            **caveat_columns(self.marks[:, :top]),
         }
 
     def corridor_table(self, top: int) -> Columns:
@@ -114,6 +141,7 @@ class HotLinks:
             return np.array([values[group].sum() for group in groups])
 
         by_source = np.array([total(values) for values in self._by_source])
+        marked = np.array([total(mark * self._by_source.sum(axis=0)) for mark in self.marks])
         ids = self.rows["link_id"].to_pylist()
         refs, kinds = texts(self.rows, "ref"), texts(self.rows, "road_class")
         return {
@@ -135,6 +163,7 @@ class HotLinks:
                 "; ".join(dict.fromkeys(filter(None, (self.flags[row] for row in group))))
                 for group in groups
             ],
+            **caveat_columns(ratio(marked, by_source.sum(axis=0))),
         }
 
     @cached_property
@@ -151,6 +180,14 @@ class HotLinks:
                 f"{s}_share": ratio(part, total) for s, part in zip(sources, by_source, strict=True)
             },
         }
+
+
+def hot_links(data: ResultData, name: Name, most: int) -> HotLinks:
+    """Read a result's links, and keep the top `most`. There must be some to rank."""
+    ranking = rank_links(data, name, most)
+    if not ranking.count:
+        raise InputError("No link of the result has a length, so none has a rank per km.")
+    return HotLinks(data, ranking)
 
 
 def records(columns: Columns) -> list[dict[str, Any]]:

@@ -1,8 +1,6 @@
 """Hotspots as users hold them: tables, their files and the text to print."""
 
-import math
-import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,18 +12,18 @@ from roadwear.files.outputs import new_file
 from roadwear.files.paths import StrPath, table_beside, user_path
 from roadwear.gis.styles import add_style, amount_scale
 from roadwear.gis.writing import write_geopackage
+from roadwear.hotspots.printing import corridor_lines, receptor_lines, zone_lines
 from roadwear.hotspots.settings import HotspotSettings
 from roadwear.names import Name
 from roadwear.settings.python import speaks_python
 from roadwear.tables.writing import write_csv
 from roadwear.terminal import Printable
-from roadwear.text import aligned, figure, one_line, percent
 
 if TYPE_CHECKING:
     import geopandas as gpd
 
 
-_PRINTED_ROWS = 10
+SIDE_TABLES = ("zones", "receptors")  # beside a CSV of links, each is a file of its own
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,6 +36,8 @@ class Hotspots(Printable):
         Ranked links, stretches of one road, and clusters of cells.
     zones : GeoDataFrame or None
         Ranked districts, if they were given.
+    receptors : GeoDataFrame or None
+        The schools or homes that were given, ranked by what is emitted near them.
     length_share : float
         The share of the road length that emits half of the mass.
     notes, warnings : list of str
@@ -53,6 +53,7 @@ class Hotspots(Printable):
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     inputs: list[Path] = field(default_factory=list)
+    receptors: "gpd.GeoDataFrame | None" = None
 
     @speaks_python(lambda: [HotspotSettings])
     def save(self, path: StrPath, *, overwrite: bool = False) -> list[Path]:
@@ -61,7 +62,8 @@ class Hotspots(Printable):
         Parameters
         ----------
         path : path
-            A .gpkg for all of them, or a .csv for the links, with any zones in a file beside it.
+            A .gpkg for all of them, or a .csv for the links, with any zones and receptors in
+            files beside it.
         overwrite : bool, default False
             Replace existing files.
 
@@ -75,47 +77,23 @@ class Hotspots(Printable):
         return paths
 
     def __repr__(self) -> str:
-        return "\n".join(self._lines())
-
-    def _lines(self) -> Iterator[str]:
-        unit = self.pollutant.unit
-        if len(self.corridors):
-            yield f"Top corridors: {self.pollutant} a year, both carriageways together"
-            yield from aligned(list(self._corridor_rows()), left=3)
-            yield ""
-        if self.zones is not None:
-            columns = ["zone", f"{unit}_per_km2", unit, "area_km2"]
-            zones = self.zones[columns].head(_PRINTED_ROWS).to_numpy()
-            rows = [[_short(zone), *map(figure, values)] for zone, *values in zones]
-            yield from aligned([["zone", f"{unit}/km²", unit, "km²"], *rows])
-            yield ""
-        yield from self.notes
-
-    def _corridor_rows(self) -> Iterator[list[str]]:
-        unit, people = self.pollutant.unit, ["residents"] * ("residents" in self.corridors)
-        heads = [f"{unit}/km", "km", "vehicles/day", "heavy", "km/h", "main source"]
-        yield ["", "corridor", "traffic from", *heads, *people]
-        for row in self.corridors.head(_PRINTED_ROWS).to_dict("records"):
-            yield [
-                str(row["rank"]),
-                _short(row["name"]) + " (!)" * bool(row["flag"]),
-                _short(re.sub(r"(?<= %), .*", ", ...", row["traffic_source"])),
-                figure(row[f"{unit}_per_km"]),
-                f"{row['length_km']:,.2f}",
-                f"{row['aadt']:,.0f}",
-                percent(row["hdv_share"]) if row["aadt"] else "",
-                f"{row['speed_kmh']:.0f}" if row["aadt"] else "",
-                row["main_source"],
-                *("NE" if math.isnan(row[key]) else f"{row[key]:,.0f}" for key in people),
-            ]
+        tables = [
+            corridor_lines(self.corridors, self.pollutant),
+            zone_lines(self.zones, self.pollutant),
+            receptor_lines(self.receptors, self.pollutant),
+            self.notes,
+        ]
+        return "\n\n".join("\n".join(lines) for lines in tables if lines)
 
 
-def output_paths(path: Path, has_zones: bool, overwrite: bool, inputs: list[Path]) -> list[Path]:
+def output_paths(
+    path: Path, tables: Sequence[str], overwrite: bool, inputs: list[Path]
+) -> list[Path]:
     """Return the files that an output name stands for, if they may be written."""
     require_suffix(path, [".csv", ".gpkg"], "hotspots are CSV or GeoPackage")
     paths = [path]
-    if has_zones and path.suffix.lower() == ".csv":
-        paths.append(table_beside(path, "zones"))
+    if path.suffix.lower() == ".csv":
+        paths += [table_beside(path, table) for table in tables]
     for each in paths:
         check_file(each, overwrite, inputs)
     return paths
@@ -123,41 +101,48 @@ def output_paths(path: Path, has_zones: bool, overwrite: bool, inputs: list[Path
 
 def write_hotspots(found: Hotspots, path: Path, overwrite: bool) -> tuple[list[Path], list[str]]:
     """Write the files that an output name stands for. Return them, and any warnings."""
-    paths = output_paths(path, found.zones is not None, overwrite, found.inputs)
+    tables = [each for each in SIDE_TABLES if getattr(found, each) is not None]
+    paths = output_paths(path, tables, overwrite, found.inputs)
     with ExitStack() as stack:
         drafts = [stack.enter_context(new_file(each, overwrite, found.inputs)) for each in paths]
         if path.suffix.lower() == ".gpkg":
-            _write_layers(drafts[0], found)
+            for layer in ("links", "corridors", "clusters", *tables):
+                _write_layer(drafts[0], layer, getattr(found, layer), found.pollutant)
             return paths, []
-        for draft, frame in zip(drafts, (found.links, found.zones), strict=False):
-            _write_table(draft, frame)
-    if found.zones is None and (stale := table_beside(path, "zones")).exists():
-        return paths, [f"{stale} is from earlier hotspots, not from these."]
-    return paths, []
+        for draft, table in zip(drafts, ["links", *tables], strict=True):
+            _write_table(draft, getattr(found, table))
+    others = (table_beside(path, each) for each in SIDE_TABLES if each not in tables)
+    return paths, [f"{e} is from earlier hotspots, not from these." for e in others if e.exists()]
 
 
-def _write_layers(path: Path, found: Hotspots) -> None:
+def _write_layer(path: Path, layer: str, frame: Any, name: Name) -> None:
     import pyarrow as pa
+    import shapely
 
-    unit = found.pollutant.unit
-    for layer in ("links", "corridors", "clusters", "zones"):
-        if (frame := getattr(found, layer)) is None:
-            continue
-        areas = layer in ("clusters", "zones")
-        table = pa.RecordBatch.from_pandas(frame.drop(columns="geometry"), preserve_index=False)
-        table = table.append_column("geometry", pa.array(frame.geometry.to_wkb(), pa.binary()))
-        kind = "MultiPolygon" if areas else "MultiLineString"
-        write_geopackage(path, layer, [table], frame.crs.to_wkt(), kind)
-        column, per = (f"{unit}_per_km2", "km²") if areas else (f"{unit}_per_km", "km")
-        scale = amount_scale(frame[column].to_numpy(), areas=areas)
-        legend = f"{unit} of {found.pollutant} per {per} a year"
-        add_style(path, layer, column, scale, legend, areas=areas)
+    shapes, unit = frame.geometry.to_numpy(), name.unit
+    kind, column, per = "MultiLineString", f"{unit}_per_km", "per km"
+    if layer in ("clusters", "zones"):
+        kind, column, per = "MultiPolygon", f"{unit}_per_km2", "per km²"
+    elif layer == "receptors":
+        column, per = unit, f"within {frame['near_m'].iloc[0]:g} m"
+        # A layer has one type and one style, so among points a polygon is drawn as a point.
+        if (shapely.get_dimensions(shapes) == 2).all():
+            parts, row = shapely.get_parts(shapes, return_index=True)
+            kind, shapes = "MultiPolygon", shapely.multipolygons(parts, indices=row)
+        else:
+            kind, shapes = "Point", shapely.point_on_surface(shapes)
+    elif (by_residents := f"{column}_x_residents") in frame:
+        column, per = by_residents, "per km × residents"
+    table = pa.RecordBatch.from_pandas(frame.drop(columns="geometry"), preserve_index=False)
+    table = table.append_column("geometry", pa.array(shapely.to_wkb(shapes), pa.binary()))
+    write_geopackage(path, layer, [table], frame.crs.to_wkt(), kind)
+    scale = amount_scale(frame[column].to_numpy(), areas=layer in ("clusters", "zones"))
+    legend = f"{unit} of {name} {per} a year"
+    add_style(
+        path, layer, column, scale, legend, areas=kind == "MultiPolygon", points=kind == "Point"
+    )
 
 
 def _write_table(path: Path, frame: Any) -> None:
     table = frame.drop(columns="geometry").astype(object)
     write_csv(path, list(table), table.where(table.notna(), "").itertuples(index=False))
-
-
-def _short(text: str) -> str:
-    return one_line(text[:48])

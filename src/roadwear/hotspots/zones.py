@@ -28,10 +28,15 @@ _ROUNDING = 1e-9
 def read_zones(
     path: Input, layer: str | None, column: str | None, warnings: list[str]
 ) -> tuple[Zones, list[str]]:
-    """Read districts and their names: from `column`, `name`, a text column or the row number."""
+    """Read districts and their names."""
     with layer_chosen_by("--zones-layer"):
         frame = read_polygons(path, "zones", layer)
     warnings += frame.attrs["warnings"]
+    return Zones.from_frame(frame), row_names(frame, column, path)
+
+
+def row_names(frame: "gpd.GeoDataFrame", column: str | None, path: Input) -> list[str]:
+    """Name each row: from `column`, `name`, a text column or the row number."""
     columns = [each for each in frame.columns if each != frame.geometry.name]
     if column is not None and column not in columns:
         raise unknown("column", column, columns, where=str(path))
@@ -43,7 +48,7 @@ def read_zones(
         if column is None
         else frame[column].convert_dtypes().astype("string").fillna("")
     )
-    return Zones.from_frame(frame), [str(label) for label in labels]
+    return [str(label) for label in labels]
 
 
 def _telling_columns(frame: "gpd.GeoDataFrame", columns: list[str]) -> list[str]:

@@ -11,10 +11,10 @@ from roadwear.cli.printing import warn
 @click.command("hotspots", cls=Command, settings="roadwear.hotspots.settings:HotspotSettings")
 @click.argument("folder", metavar="DIR")
 def command(folder: str, **options: Any) -> None:
-    """Rank a result's links, corridors and districts.
+    """Rank a result's links, corridors, districts and receptors.
 
-    They rank by what they emit for their size. These are emissions at the road, not concentrations
-    in the air.
+    They rank by what they emit for their size, and receptors, such as schools, by what is emitted
+    near them. These are emissions at the road, not concentrations in the air.
     """
     from roadwear.hotspots.finding import hotspots
     from roadwear.result.folder import read_folder
