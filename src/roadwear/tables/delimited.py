@@ -5,14 +5,14 @@ import io
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 
 from roadwear.errors import InputError
 from roadwear.tables.encoding import read_text
-from roadwear.tables.layout import TOP_ROWS, Body, Row, check_size, find_header, read_body
+from roadwear.tables.layout import TOP_ROWS, Body, Row, Select, check_size, find_header, read_body
 from roadwear.tables.numbers import matches
 from roadwear.text import counted
 
@@ -23,7 +23,9 @@ _HINT = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
 _MARKUP = re.compile(r'\s*(<(!doctype|html|\?xml)|\[?\s*\{\s*"|%PDF)', re.IGNORECASE)
 
 
-def read_delimited(path: Path, what: str, known: Collection[str]) -> tuple[list[str], Body, str]:
+def read_delimited(
+    path: Path, what: str, known: Collection[str], select: Select | None = None
+) -> tuple[list[str], Body, str]:
     """Return the header of a text table, what is below it, and the separator."""
     text = unicodedata.normalize("NFC", read_text(path, what))
     if _MARKUP.match(text):
@@ -34,14 +36,18 @@ def read_delimited(path: Path, what: str, known: Collection[str]) -> tuple[list[
     hint = _HINT.match(text)
     tops = {each: _top(text, each) for each in (hint[1] if hint else _SEPARATORS)}
     separator = max(tops, key=lambda each: _fit(tops[each], known))
-    position = find_header(tops[separator], known).position
-    header = tops[separator][position] if tops[separator] else []
-    check_size(path, max(text.count("\n"), text.count("\r")), len(header))
     check_size(path, text.count(separator), 1)
     stream = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
+    top, rows = tops[separator], _rows(path, stream, separator)
+    if select:
+        first = list(islice(rows := select(rows), TOP_ROWS))
+        top, rows = [list(cells) for _, cells in first], chain(first, rows)
+    position = find_header(top, known).position
+    header = top[position] if top else []
+    check_size(path, max(text.count("\n"), text.count("\r")), len(header))
     ends_in_mid_line = not text.endswith(("\n", "\r"))
     del text
-    rows = islice(_rows(path, stream, separator), position + 1, None)
+    rows = islice(rows, position + 1, None)
     body = read_body(path, (row for row in rows if not _is_comment(row[1], header)))
     _refuse_uneven_rows(path, header, body, separator, ends_in_mid_line)
     return header, body, separator

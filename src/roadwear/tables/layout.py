@@ -1,7 +1,7 @@
 """Where a table stands among rows of cells: its header, and the columns below."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
@@ -23,6 +23,7 @@ _CHUNK_ROWS = 500  # more rows at once keep the garbage collector busy
 _NUMBER = re.compile(r"[+-]?\d[\d.,\s]*%?")
 
 Row = tuple[int, Sequence[str]]  # the line, counted from 1, and its cells
+Select = Callable[[Iterator[Row]], Iterator[Row]]  # keeps one table of a file that has several
 
 
 class Header(NamedTuple):

@@ -18,7 +18,7 @@ from roadwear.tables.arrow import text_array
 from roadwear.tables.dbase import read_dbase
 from roadwear.tables.delimited import read_delimited
 from roadwear.tables.frames import read_frame
-from roadwear.tables.layout import Body, Row
+from roadwear.tables.layout import Body, Row, Select
 from roadwear.tables.notation import Evidence, decimal_mark, evidence_in, two_readings
 from roadwear.tables.numbers import (
     NO_VALUE,
@@ -189,17 +189,19 @@ def read_table(
     sheet: str | None = None,
     optional: Collection[str] = (),
     pair: tuple[str, str] | None = None,
+    select: Select | None = None,
 ) -> Table:
     """Read a text table, a workbook, a .dbf or a DataFrame, that must have the `expected` columns.
 
     `what` names it in messages. The `optional` columns help to find the header and the sheet.
     A dict or a Series may stand for the two columns of a `pair`. There may be no rows.
+    `select` sees the rows of a text file or a sheet first, and keeps those of the table.
     """
     if isinstance(path, InMemory):
         header, body, decimal = read_frame(path, what, expected, pair)
         table = _table(path, header, body, "", decimal)
     else:
-        table = _of_file(require_file(path, what), what, [*expected, *optional], sheet)
+        table = _of_file(require_file(path, what), what, [*expected, *optional], sheet, select)
     for column in expected:
         table.header(column)
     _refuse_totals_row(table)
@@ -218,7 +220,9 @@ def sheet_readers(path: Path, what: str, names: Iterable[str]) -> Iterator[Reade
     return (partial(table, *each) for each in rows_of_sheets(path, what, names))
 
 
-def _of_file(path: Path, what: str, known: list[str], sheet: str | None) -> Table:
+def _of_file(
+    path: Path, what: str, known: list[str], sheet: str | None, select: Select | None
+) -> Table:
     suffix = format_suffix(path)
     if suffix in _OTHER_SPREADSHEETS and is_workbook(path):
         raise InputError(f"{path}: this kind of workbook is not read. Save it as xlsx or CSV.")
@@ -226,10 +230,10 @@ def _of_file(path: Path, what: str, known: list[str], sheet: str | None) -> Tabl
         header, body, decimal = read_dbase(path, what)
         table = _table(path, header, body, "", decimal)
     elif is_workbook(path):
-        header, body, decimal = read_sheet(path, what, known, sheet)
+        header, body, decimal = read_sheet(path, what, known, sheet, select)
         table = _table(path, header, body, "", decimal)
     else:
-        table = _table(path, *read_delimited(path, what, known), None)
+        table = _table(path, *read_delimited(path, what, known, select), None)
     if not table.cells:
         raise InputError(f"{path} holds no table. Save or download the {what} again.")
     return table

@@ -16,7 +16,7 @@ from roadwear.errors import InputError, SeveralLayersError, unknown
 from roadwear.files.packed import ZIP_DAMAGE, first_bytes, format_suffix, unpacked
 from roadwear.files.paths import require_file
 from roadwear.tables.arrow import text_array
-from roadwear.tables.layout import TOP_ROWS, Body, Row, check_size, find_header, read_body
+from roadwear.tables.layout import TOP_ROWS, Body, Row, Select, check_size, find_header, read_body
 from roadwear.tables.notation import decimal_mark, evidence_in
 from roadwear.tables.numbers import one_way
 from roadwear.tables.sheets import Book
@@ -87,13 +87,13 @@ def _one_message(path: Path, what: str) -> Iterator[None]:
 
 
 def read_sheet(
-    path: Path, what: str, known: Collection[str], name: str | None
+    path: Path, what: str, known: Collection[str], name: str | None, select: Select | None = None
 ) -> tuple[list[str], Body, str]:
     """Return the header of a sheet, what is below it, and the decimal mark of its text cells."""
     with _opened(path, what) as (book, formulas):
         sheet, texts = _choose_sheet(path, book, known, name), set[str]()
         rows = _rows(path, sheet, formulas and formulas[sheet.title], texts)
-        header, body = below_header(path, rows, known)
+        header, body = below_header(path, select(rows) if select else rows, known)
     return header, body, _decimal_mark(texts)
 
 

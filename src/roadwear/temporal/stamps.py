@@ -1,4 +1,4 @@
-"""From the time stamps of a table to an unbroken run of hours."""
+"""From the time stamps of a table to moments, and to a run of hours."""
 
 import re
 from dataclasses import replace
@@ -29,21 +29,47 @@ class Clock(NamedTuple):
     flag: str
 
 
+class Moments(NamedTuple):
+    """The times of some rows, in seconds since 1970."""
+
+    utc_s: Ints
+    shown_s: Ints  # as the file's clock has them
+    is_stated: bool  # the stamps have their offsets, so no clock was needed
+
+
+def moments(table: Table, rows: Ints, clock: Clock, are_hours: bool = True) -> Moments:
+    """Return the times of some rows. Unless they `are_hours`, 24:00 does not make them ends."""
+    shown_s, offset_s = _stamps(table, are_hours)
+    shown_s, offset_s = shown_s[rows], offset_s[rows]
+    is_stated = not np.isnan(offset_s).any()
+    utc_s = shown_s - offset_s.astype(np.int64) if is_stated else _utc(table, rows, shown_s, clock)
+    return Moments(utc_s, shown_s, is_stated)
+
+
 def hourly_order(table: Table, rows: Ints, clock: Clock, scope: str = "") -> tuple[int, Ints]:
     """Return the quarter at which some rows start, and the rows in the order of time.
 
     Gaps and repeats are refused by date.
     """
-    shown_s, offset_s = _stamps(table)
-    shown_s, offset_s = shown_s[rows], offset_s[rows]
-    is_stated = not np.isnan(offset_s).any()
-    utc_s = shown_s - offset_s.astype(np.int64) if is_stated else _utc(table, rows, shown_s, clock)
+    first, hours = hourly_places(table, rows, moments(table, rows, clock), clock, scope)
+    return first, rows[np.argsort(hours)]
+
+
+def hourly_places(
+    table: Table, rows: Ints, times: Moments, clock: Clock, scope: str = "", gaps: bool = False
+) -> tuple[int, Ints]:
+    """Return the quarter at which some rows start, and how many hours after it each one is.
+
+    Repeats are refused by date, and so are `gaps` unless they are allowed.
+    """
+    utc_s, shown_s, is_stated = times
     order = np.argsort(utc_s, kind="stable")
     step_s = np.diff(utc_s[order])
+    is_gap = (step_s > _HOUR_S) & (not gaps)
     for bad, fault, remedy in (
         (step_s == 0, "repeats", "Keep one row for each hour."),
         (step_s % _HOUR_S != 0, "is not hourly at", "Give one row for each hour."),
-        (step_s > _HOUR_S, "has a gap after", "Fill in the missing hours; no gap is guessed."),
+        (is_gap, "has a gap after", "Fill in the missing hours; no gap is guessed."),
     ):
         if bad.any():
             before, lines = order[:-1][bad], table.lines[rows]
@@ -53,16 +79,16 @@ def hourly_order(table: Table, rows: Ints, clock: Clock, scope: str = "") -> tup
             at_change = not is_stated and np.ptp(utc_offsets_s(near, zone_of(clock.zone)))
             raise InputError(
                 f"{table.path}: the series{scope} {fault} {listing(places)}{more}. {remedy}"
-                + (f" {_clock_hint(clock)}" if at_change else "")
+                + (f" {clock_hint(clock)}" if at_change else "")
             )
     if utc_s[0] % QUARTER_S:
         raise InputError(
             f"{table.path}: {_text(shown_s[0])} is not the start of an hour. Round it."
         )
-    return int(utc_s.min() // QUARTER_S), rows[order]
+    return int(utc_s.min() // QUARTER_S), (utc_s - utc_s.min()) // _HOUR_S
 
 
-def _stamps(table: Table) -> tuple[Ints, Floats]:
+def _stamps(table: Table, are_hours: bool) -> tuple[Ints, Floats]:
     """Return what the clock shows at the start of each row's hour, and the offset if stated."""
     offset_s = np.full(len(table), np.nan)
     if all(part in table for part in _PARTS):
@@ -85,7 +111,7 @@ def _stamps(table: Table) -> tuple[Ints, Floats]:
         offset_s = times.offset.astype(np.int64).astype(np.float64)
     if "hour" in table and not (shown_s % _DAY_S).any():
         return shown_s + hours_of_day(table) * _HOUR_S, offset_s
-    names_ends = any(_MIDNIGHT_AS_24.search(text) for text in table.text(column))
+    names_ends = are_hours and any(_MIDNIGHT_AS_24.search(text) for text in table.text(column))
     return shown_s - _HOUR_S * names_ends, offset_s
 
 
@@ -122,7 +148,7 @@ def _utc(table: Table, rows: Ints, shown_s: Ints, clock: Clock) -> Ints:
     if (skipped := np.flatnonzero(~fits.any(axis=0))).size:
         raise InputError(
             f"{table.path}: {table.place(table.lines[rows[skipped[0]]])} has "
-            f"{_text(shown_s[skipped[0]])}, which clocks in {clock.zone} skip. {_clock_hint(clock)}"
+            f"{_text(shown_s[skipped[0]])}, which clocks in {clock.zone} skip. {clock_hint(clock)}"
         )
     is_again = np.ones(len(rows), bool)
     is_again[np.unique(shown_s, return_index=True)[1]] = False
@@ -132,7 +158,8 @@ def _utc(table: Table, rows: Ints, shown_s: Ints, clock: Clock) -> Ints:
     return utc_s
 
 
-def _clock_hint(clock: Clock) -> str:
+def clock_hint(clock: Clock) -> str:
+    """Give the remedy for stamps that do not follow a zone's changes."""
     return (
         f"If the file's clock has no daylight saving, give its offset, such as {clock.flag} UTC "
         f"or {clock.flag} UTC+01:00."
