@@ -1,0 +1,1 @@
+"""Weather and logs of salt and sand, from people's files to UTC hours."""
