@@ -4,6 +4,7 @@ import csv
 import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TextIO
 
 NOT_ESTIMATED = "NE"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -14,9 +15,16 @@ def write_csv(
 ) -> None:
     """Write rows in UTF-8, with `nan` for NaN. Text that could pass for a formula stays text."""
     with path.open("w", newline="", encoding="utf-8", errors="backslashreplace") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(as_plain_text, header))
-        writer.writerows([_cell(value, nan) for value in row] for row in rows)
+        write_rows(file, header, rows, nan)
+
+
+def write_rows(
+    file: TextIO, header: Sequence[str], rows: Iterable[Sequence[object]], nan: str = ""
+) -> None:
+    """Do the work of `write_csv` on an open file."""
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(as_plain_text, header))
+    writer.writerows([_cell(value, nan) for value in row] for row in rows)
 
 
 def as_plain_text(text: str) -> str:
