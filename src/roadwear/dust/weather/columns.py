@@ -20,7 +20,10 @@ WATER = ("rain_mm", "snow_mm")
 _REQUIRED = ("temperature_c", "rh_percent", "wind_ms", "rain_mm")
 _NINES = (9999, 9999.9, 99_999, 999_999)
 _NO_DATA = (-99, -99.9, -99.99, -999, -999.9, -999.99, *_NINES, *(-code for code in _NINES))
+_NO_NUMBER = ("#NUM!",)  # as in Open-Meteo's workbooks
 _NO_DATA_BUT_SUN = (999, 999.9)  # which W/m² can be
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_HEIGHT = re.compile(r"(?<![\d.,])\d+[ _]?m(?![a-z/])")  # of the instrument, as in "wind 10 m"
 _MULTIPLIER = re.compile(r"\d*\.?\d+(e-?\d+)?")
 
 
@@ -82,29 +85,32 @@ def column_of(table: Table, field: str, spec: str) -> Column:
     header = header_of(table, name) or table.header(name)
     if _MULTIPLIER.fullmatch(word) and float(word) > 0:
         return Column(field, header, Unit(f"units of {word}", float(word)), True)
-    names = [unit.name for unit in UNITS[field]]
-    if word and not unit_named(field, word):
-        raise unknown("unit", word, names, where=f"--weather-column {field}")
-    unit = unit_named(field, word or _own_unit(table, field, header))
-    return Column(
-        field, header, unit or UNITS[field][0], bool(word or (unit and plain(header) != field))
-    )
+    if not word:
+        unit = _own_unit(table, field, header) if plain(header) != field else None
+    elif not (unit := unit_named(field, word)):
+        raise unknown("unit", word, _unit_names(field), where=f"--weather-column {field}")
+    return Column(field, header, unit or UNITS[field][0], unit is not None)
 
 
-def _own_unit(table: Table, field: str, header: str) -> str:
-    """Return the unit that a header states: in brackets, or as the last of several words."""
-    if not (word := name_and_unit(header)[1]):
-        words = plain(header).split("_")[1:]
-        word = words[-1] if words and words[-1] != "m" else ""  # "wind 10 m" is a height
-    is_depth = field in WATER and word.lower() == "cm"
-    if is_depth or (re.search(r"0[.,]1|1/10", word) and not unit_named(field, word)):
-        remedy = "cm_snow for fresh snow, or :10 for cm of water" if is_depth else "0.1 for tenths"
+def _own_unit(table: Table, field: str, header: str) -> Unit | None:
+    """Return the unit that a header states: in brackets, or in its last words."""
+    words = plain(_HEIGHT.sub("", header)).strip("_").split("_")
+    bracketed = [text for text in _BRACKETS.findall(_HEIGHT.sub("", header)) if text.strip()]
+    ends = ["".join(words[start:]) for start in range(1, len(words))]
+    for text in bracketed or ends:
+        if unit := unit_named(field, text):
+            return unit
+    if bracketed or (field in WATER and "cm" in ends):
         raise InputError(
-            f"{table.path}: the unit of {header!r} is in doubt. Add --weather-column "
-            f'"{field}={header}:UNIT", with :{remedy}. Other units are '
-            f"{listing(unit.name for unit in UNITS[field])}."
+            f"{table.path}: the unit of {header!r} is not known. Add --weather-column "
+            f'"{field}={header}:UNIT" with one of {listing(_unit_names(field))}, or with a '
+            "multiplier such as 0.1."
         )
-    return word
+    return None
+
+
+def _unit_names(field: str) -> list[str]:
+    return [unit.name for unit in UNITS[field]]
 
 
 def numbers_of(table: Table, column: Column) -> Floats:
@@ -112,7 +118,7 @@ def numbers_of(table: Table, column: Column) -> Floats:
     percent = unit_named(column.field, "percent")
     if percent and matches(table.cells[column.header], "%").any():
         return table.numbers(column.header, PERCENT) * 100 * percent.factor
-    values = table.numbers(column.header, {})
+    values = table.numbers(column.header, {}, _NO_NUMBER)
     codes = _NO_DATA + _NO_DATA_BUT_SUN * (column.field != "radiation_wm2")
     values = np.where(np.isin(values, codes), np.nan, values)
     if column.unit.name == "oktas":

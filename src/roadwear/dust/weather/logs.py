@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from roadwear.arrays import Floats, sum_by
+from roadwear.arrays import Bools, Floats, sum_by
 from roadwear.dust.weather.reading import Weather
 from roadwear.files.paths import Input
-from roadwear.tables.reading import read_table
+from roadwear.tables.reading import Table, read_table
 from roadwear.temporal.clock import stamp
 from roadwear.temporal.stamps import TIME_FIELDS, moments
 from roadwear.text import counted, listing, short_number
@@ -20,46 +20,57 @@ def read_log(given: Input, field: str, weather: Weather) -> tuple[Floats, list[s
     what, hours = field.partition("_")[0], weather.hours
     table = read_table(given, f"{what} log", [field], optional=[*TIME_FIELDS, *_LIMITS_G_M2])
     notes = table.unused_note([field, *TIME_FIELDS])
-    amount_g_m2, (unusual, most) = table.numbers(field, {}), _LIMITS_G_M2[field]
-    remedy = "Give the grams spread on each square metre of road."
-    table.refuse(amount_g_m2 < 0, field, "is negative", remedy)
-    table.refuse(amount_g_m2 > most, field, f"is above {most:,}", remedy)
-    # A blank is no amount only in a row that is there for something else.
-    others = [table.text(header) for header in table.unused([field, *TIME_FIELDS])]
-    is_other = np.array([any(cells) for cells in zip(*others, strict=True)] or False)
-    is_blank = np.isnan(amount_g_m2)
-    table.refuse(is_blank & ~is_other, field, "is blank", "Give the amount, or 0 for none.")
-    rows = np.flatnonzero(amount_g_m2 > 0)
-    if len(rows) == 0:
+    amount_g_m2, warnings = _amounts(table, field)
+    if not amount_g_m2.any():
         return np.zeros(len(hours)), notes, [f"{given.name} has no {what}, so none is spread."]
 
     # Only in a row for every hour does 24:00 show that all times are ends of hours.
-    times = moments(table, rows, weather.clock, are_hours=len(table) >= len(hours))
-    amount_g_m2, place = amount_g_m2[rows], times.utc_s // 3600 - hours.start
+    times = moments(table, np.arange(len(table)), weather.clock, len(table) >= len(hours))
+    place = times.utc_s // 3600 - hours.start
     inside = (place >= 0) & (place < len(hours))
     spread = sum_by(place[inside], amount_g_m2[inside], len(hours))
-    clock = (
-        "with their offsets" if times.is_stated else f"in {weather.clock.zone}, the weather's clock"
-    )
+    if (outside := ~inside & (amount_g_m2 > 0)).any():
+        warnings.append(
+            f"{given.name} has {what} outside the weather's hours, {stamp(hours.start)} to "
+            f"{stamp(hours.stop)}, in {_rows(table, outside)}. That is "
+            f"{short_number(amount_g_m2[outside].sum())} g/m², which is left out"
+            + ("." if spread.any() else f", so no {what} is spread.")
+        )
+    if not (times.shown_s % 86_400).any():
+        warnings.append(f"{given.name} gives only days, so all {what} is spread at midnight.")
+    clock = "with their offsets" if times.is_stated else f"in {weather.clock.zone}"
     note = (
         f"{what.capitalize()}: {short_number(spread.sum())} g/m² in "
         f"{counted(int((spread > 0).sum()), 'hour')}, from {given.name}, "
         f"whose times are read {clock}."
     )
-    warnings = []
-    if not inside.all():
-        lines = [table.place(line) for line in table.lines[rows[~inside]]]
-        warnings.append(
-            f"{given.name} has {counted(len(lines), 'row')} of {what} outside the weather's hours, "
-            f"{stamp(hours.start)} to {stamp(hours.stop)}: {listing(lines, 5)}. Their "
-            f"{short_number(amount_g_m2[~inside].sum())} g/m² are left out"
-            + ("." if inside.any() else f", so no {what} is spread.")
-        )
-    if not _LEAST_G_M2 <= amount_g_m2.max() <= unusual:
-        warnings.append(
-            f"{given.name}: the most {what} in a row is {short_number(amount_g_m2.max())} g/m², "
-            f"which is unlikely. {remedy}"
-        )
-    if not (times.shown_s % 86_400).any():
-        warnings.append(f"{given.name} gives only days, so all {what} is spread at midnight.")
     return spread, [note, *notes], warnings
+
+
+def _amounts(table: Table, field: str) -> tuple[Floats, list[str]]:
+    """Return the g/m² of each row, with 0 for a blank, and warnings."""
+    amount_g_m2, (unusual, most) = table.numbers(field, {}), _LIMITS_G_M2[field]
+    remedy = "Give the grams spread on each square metre of road."
+    table.refuse(amount_g_m2 < 0, field, "is negative", remedy)
+    table.refuse(amount_g_m2 > most, field, f"is above {most:,}", remedy)
+    unexplained = np.isnan(amount_g_m2)
+    for other in (each for each in _LIMITS_G_M2 if each != field and each in table):
+        unexplained &= np.array(table.text(other)) == ""  # the row is there for the other
+    warnings = []
+    if unexplained.any():
+        warnings.append(
+            f"{table.path.name}: {field} is blank in {_rows(table, unexplained)}. That is taken "
+            "as none; give the amount, or 0."
+        )
+    amount_g_m2 = np.nan_to_num(amount_g_m2)
+    if amount_g_m2.any() and not _LEAST_G_M2 <= amount_g_m2.max() <= unusual:
+        warnings.append(
+            f"{table.path.name}: the highest {field} is {short_number(amount_g_m2.max())}, which "
+            f"is unlikely. {remedy}"
+        )
+    return amount_g_m2, warnings
+
+
+def _rows(table: Table, marked: Bools) -> str:
+    lines = [table.place(line) for line in table.lines[marked]]
+    return f"{counted(len(lines), 'row')}: {listing(lines, 5)}"

@@ -159,7 +159,7 @@ def _span(source: Source, start: int | None, stop: int | None) -> tuple[range, l
             "and --end within them, with --start first, or leave them out."
         )
     if len(hours) > MOST_HOURS:
-        raise too_long(given)
+        raise too_long(given, f"the hours from {stamp(hours.start)} to {stamp(hours.stop)}")
     off = (source.places < known.min()) & (start is None)
     off |= (source.places > known.max()) & (stop is None)
     warning = f"{given.name}: its start or end has no values, so {counted(int(off.sum()), 'hour')}"

@@ -7,10 +7,11 @@ import numpy as np
 
 from roadwear.arrays import Floats
 from roadwear.dust.weather.columns import WATER, Column
+from roadwear.dust.weather.units import UNITS
 from roadwear.errors import InputError
 from roadwear.files.paths import Input
 from roadwear.temporal.hourly import HOURS_OF_A_YEAR
-from roadwear.text import short_number
+from roadwear.text import percent, short_number
 
 # The lowest and highest that an instrument may give in an hour, and their unit.
 POSSIBLE = {
@@ -23,7 +24,7 @@ POSSIBLE = {
     "cloud": (0, 1.001, "of the sky"),
 }
 _WEEK_HOURS = 168
-_MOST_MM_A_YEAR = 6000  # twice Bergen's, roughly
+_MOST_MM_A_YEAR = 6000
 
 
 def refuse_slips(path: Input, column: Column, values: Floats) -> None:
@@ -34,7 +35,10 @@ def refuse_slips(path: Input, column: Column, values: Floats) -> None:
             f"{path}: {column.header} is accumulated: it is a running total, which only falls "
             "when it is reset. Give what fell in each hour, which is the difference between rows."
         )
-    if not column.is_stated and (guess := _other_unit(column.field, known)):
+    # Whoever makes up a constant may mean it; a header that says % may still be wrong.
+    is_meant = np.ptp(known) == 0 and (column.is_stated or column.field in WATER)
+    is_as_written = column.unit == UNITS[column.field][0]
+    if is_as_written and not is_meant and (guess := _other_unit(column.field, known)):
         kind, *units = guess
         raise InputError(
             f"{path}: {column.header} runs from {short_number(known.min())} to "
@@ -45,8 +49,8 @@ def refuse_slips(path: Input, column: Column, values: Floats) -> None:
 
 def _other_unit(field: str, known: Floats) -> tuple[str, ...]:
     """Say what the values look like, and the units that would read them. Outliers say nothing."""
-    high = np.percentile(known, 98)
-    if field == "temperature_c" and 180 < known.min() <= known.max() < 340:
+    low, high = np.percentile(known, [2, 98])
+    if field == "temperature_c" and 180 < low <= high < 340:
         return "in kelvin", "kelvin"
     if field == "temperature_c" and high > 55:
         is_tenths = high > 135
@@ -84,16 +88,18 @@ def _is_running_total(values: Floats) -> bool:
 
 def unit_doubts(name: str, column: Column, values: Floats) -> list[str]:
     """Warn of a column that could be weather, but would be more likely in another unit."""
-    if column.is_stated or len(values) < _WEEK_HOURS or np.ptp(values) == 0:
+    if len(values) < _WEEK_HOURS or np.ptp(values) == 0:
         return []
     mean, has_summer = values.mean(), len(values) > 0.75 * HOURS_OF_A_YEAR
     wet_mm = values[values > 0]
-    if column.field == "temperature_c" and mean > 33:
+    if column.field == "temperature_c" and mean > 33 and not column.is_stated:
         fact, units = f"averages {mean:.0f} °C", ["fahrenheit"]
-    elif column.field == "wind_ms" and mean > 8:
+    elif column.field == "wind_ms" and mean > 8 and not column.is_stated:
         fact, units = f"averages {mean:.1f} m/s", ["km/h", "knots", "mph"]
     elif column.field == "radiation_wm2" and values.max() < (450 if has_summer else 5):
         fact, units = f"is never above {values.max():.3g} W/m²", ["J/cm2", "MJ/m2", "kW/m2"]
+    elif column.field == "cloud" and values.max() <= 1 / 8 and column.unit.factor < 1:
+        fact, units = f"never covers more than {percent(values.max())} of the sky", ["fraction"]
     elif column.field == "rain_mm" and len(wet_mm) >= 24 and wet_mm.mean() < 0.08:
         fact, units = f"averages {wet_mm.mean():.2g} mm in its wet hours", ["inch"]
     else:

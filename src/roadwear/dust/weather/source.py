@@ -68,7 +68,9 @@ def read_source(
     stamps, time_headers = _time_table(table, mapped, columns)
     unused = table.unused([*time_headers, *(column.header for column in columns)])
 
-    zone = own_zone or timezone if site.offset_s is None else _fixed_zone(site.offset_s)
+    zone = own_zone or ("UTC" if is_download else timezone)  # a download never follows a zone
+    if site.offset_s is not None:
+        zone = _fixed_zone(site.offset_s)
     clock, rows = Clock(zone, _FLAG), np.arange(len(table))
     if is_download or not missing_fields(columns):  # a download of days has other columns
         times = moments(stamps, rows, clock)
@@ -106,27 +108,28 @@ def read_source(
     )
 
 
-def too_long(given: Input, most: int = MOST_HOURS) -> InputError:
+def too_long(given: Input, excess: str, can_be_cut: bool = True) -> InputError:
     """Build the error for more weather than a run takes."""
     return InputError(
-        f"{given} has more than {most:,} rows or hours. Give one row for each hour, and cut the "
-        f"weather to {MOST_HOURS:,} hours or fewer"
-        + (", in the file or with --start and --end." if most == MOST_HOURS else " in the file.")
+        f"{given} has {excess}, and a run takes up to {MOST_HOURS:,} hours, each in one row. "
+        f"Shorten the file{', or cut it with --start and --end' * can_be_cut}."
     )
 
 
 def _table(site: open_meteo.Site, mapped: Mapping[str, str], most_rows: int) -> Table:
+    error = too_long(site.path, f"more than {most_rows:,} rows", most_rows < MOST_ROWS_TO_CUT)
+
     def select(rows: Iterator[Row]) -> Iterator[Row]:
         filled = (row for row in site.hourly_rows(rows) if any(row[1]))
         for count, row in enumerate(filled):
             if count > most_rows + TOP_ROWS:
-                raise too_long(site.path, most_rows)
+                raise error
             yield row
 
     known = [*possible_headers(mapped), *open_meteo.SITE_NAMES]
     table = read_table(site.path, "weather", optional=known, select=select)
     if len(table) > most_rows:
-        raise too_long(site.path, most_rows)
+        raise error
     if len(table) == 0:
         raise InputError(f"{site.path} has no rows. Give one row for each hour.")
     return table
@@ -149,7 +152,7 @@ def _time_table(
 
 def _refuse_other_steps(given: Input, times: Moments) -> None:
     steps_s, counts = np.unique(np.diff(np.unique(times.utc_s)), return_counts=True)
-    if counts.sum() < 3 or (usual_s := steps_s[counts.argmax()]) == 3600:
+    if counts.sum() < 2 or (usual_s := steps_s[counts.argmax()]) == 3600:
         return
     step = f"{usual_s / 3600:g} hours" if usual_s > 3600 else f"{usual_s / 60:g} minutes"
     remedy = "Sum the precipitation and average the rest by hour."
@@ -184,8 +187,9 @@ def _how_read(given: Input, columns: list[Column], clock: str) -> str:
 
 def _download_notes(site: open_meteo.Site, own_zone: str | None) -> list[str]:
     note = (
-        "Open-Meteo gives precipitation and radiation of the hour before each time, so they were "
-        "moved back one hour, which leaves out those of the first row."
+        "Open-Meteo gives precipitation and mean radiation of the hour before each time, so they "
+        "were moved back one hour. Those of the file's first row are left out, and its last hour "
+        "has none."
     )
     note += " Only the file's hourly table is used." * bool(site.other_tables)
     if site.cells and own_zone:

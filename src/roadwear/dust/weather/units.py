@@ -28,9 +28,9 @@ _FRESH_SNOW = (Unit("cm_snow", 10 / 7), Unit("inch_snow", 25.4 / 7))
 # The first unit of each field is its own.
 UNITS = {
     "temperature_c": (
-        Unit("celsius", also="c degc"),
+        Unit("celsius", also="c degc oc"),
         Unit("kelvin", 1, 273.15, "k degk"),
-        Unit("fahrenheit", 5 / 9, 32, "f degf"),
+        Unit("fahrenheit", 5 / 9, 32, "f degf of"),
     ),
     "rh_percent": (Unit("percent", also="% pct"), Unit("fraction", 100)),
     "wind_ms": (
@@ -42,7 +42,7 @@ UNITS = {
     "rain_mm": _WATER,
     "snow_mm": (*_WATER, *_FRESH_SNOW),
     "radiation_wm2": (
-        Unit("W/m2", also="whm2"),
+        Unit("W/m2", also="whm2 wm"),
         Unit("kW/m2", 1000, also="kwhm2"),
         Unit("J/m2", 1 / 3600),
         Unit("kJ/m2", 1000 / 3600),
