@@ -40,6 +40,15 @@ def sum_by(group: Ints, weights: Floats, count: int) -> Floats:
     return np.bincount(group, weights, count).astype(np.float64, copy=False)
 
 
+def window_sums(values: Floats | Bools, before: int, after: int) -> Floats:
+    """Add to each value those just before and after it. The window is cut at the ends.
+
+    >>> window_sums(np.array([1.0, 2, 4, 8]), 0, 1)
+    array([ 3.,  6., 12.,  8.])
+    """
+    return np.convolve(values, np.ones(before + 1 + after))[after : after + len(values)]
+
+
 def ratio(top: Floats, bottom: Floats, otherwise: float = np.nan) -> Floats:
     """Divide, with `otherwise` where the divisor is zero."""
     result = np.full(np.broadcast(top, bottom).shape, otherwise)

@@ -1,0 +1,72 @@
+"""The dust on a road in one hour: what is lifted, what is washed off, and what stays.
+
+It reduces NORTRIP's dust model (Denby et al. 2013, Atmos. Environ. 77, 283). The check values are
+for 950 light and 50 heavy vehicles on two lanes at 50 km/h, a load of 10,000 and a wear of 100:
+
+>>> flow = np.array([950, 50]) / 2
+>>> lifted = flow @ suspension(np.array([False, True]), 50)
+>>> sprayed = flow @ spray(np.array([False, True]), 50)
+>>> print(f"{lifted:.6f} {sprayed:.7f}")
+0.004425 0.0023324
+>>> dry = Removal.at(lifted, washing(sprayed * 0, 0))
+>>> direct = PACKAGED.direct_share * 100
+>>> gone = dry.gone(10_000, 100 - direct)
+>>> print(f"{direct + gone * dry.to_air:.3f} {dry.left(10_000, 100 - direct):.3f}")
+119.207 9980.793
+>>> wet = Removal.at(lifted * 0, washing(sprayed * 0.9, 0.5))
+>>> print(f"{wet.gone(10_000, 100) * (1 - wet.to_air):.3f} {wet.left(10_000, 100):.3f}")
+27.198 10072.802
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from roadwear.arrays import Floats
+from roadwear.dust.constants import PACKAGED, Constants
+
+_LEAST_RATE = 1e-12  # per hour; it spares a road that loses nothing a division by zero
+
+
+def suspension(is_heavy: ArrayLike, speed_kmh: ArrayLike, given: Constants = PACKAGED) -> Floats:
+    """Return the share of a dry lane's dust that one vehicle lifts."""
+    at_reference = np.where(is_heavy, given.heavy_suspension, given.light_suspension)
+    speed = np.maximum(speed_kmh, given.suspension_least_kmh) / given.suspension_reference_kmh
+    return np.asarray(at_reference * speed)
+
+
+def spray(is_heavy: ArrayLike, speed_kmh: ArrayLike, given: Constants = PACKAGED) -> Floats:
+    """Return the share of a lane's loose water that one vehicle throws off."""
+    at_reference = np.where(is_heavy, given.heavy_spray, given.light_spray)
+    speed = np.maximum(np.subtract(speed_kmh, given.spray_least_kmh), 0) / given.spray_reference_kmh
+    return np.asarray(at_reference * speed**given.spray_exponent)
+
+
+def washing(sprayed: Floats, drained: Floats, given: Constants = PACKAGED) -> Floats:
+    """Return the rate per hour at which dust leaves with the water that is sprayed and drained."""
+    return given.spray_efficiency * sprayed + (given.drain_efficiency * drained + _LEAST_RATE)
+
+
+class Removal(NamedTuple):
+    """The exact solution of dM/dt = Q − R M for an hour, with M the load and Q what is added."""
+
+    rate: Floats  # R, per hour
+    of_load: Floats  # the share of M that goes: 1 − exp(−R)
+    stays: Floats  # the share of Q that is still there at the end: (1 − exp(−R)) / R
+    to_air: Floats  # the share of all that goes; the rest is washed off
+
+    @classmethod
+    def at(cls, lifting: Floats, washing: Floats) -> Self:
+        """Solve the hour for two rates per hour."""
+        rate = lifting + washing
+        of_load = -np.expm1(-rate)
+        return cls(rate, of_load, of_load / rate, lifting / rate)
+
+    def gone(self, load: Floats, added: Floats) -> Floats:
+        """Return what leaves the road in the hour."""
+        return load * self.of_load + added * (1 - self.stays)
+
+    def left(self, load: Floats, added: Floats) -> Floats:
+        """Return the load at the end of the hour."""
+        return load * (1 - self.of_load) + added * self.stays
