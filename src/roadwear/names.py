@@ -17,7 +17,8 @@ SIZES = ("TSP", "PM10", "PM2_5", "PM1", "PM0_1")
 WORN = "worn"
 WEAR_SOURCES = ("tyre", "brake", "road")
 BURNT_SOURCES = ("fuel", "oil")
-SOURCES = (*WEAR_SOURCES, "resuspension", *BURNT_SOURCES)
+STUDS = "studs"  # the road that studded tyres wear off, in a run with weather
+SOURCES = (*WEAR_SOURCES, STUDS, "resuspension", *BURNT_SOURCES)
 JOINT_SOURCE = "tyre_brake"  # Tier 1 does not tell the two apart
 ANY_TIER_SOURCES = (JOINT_SOURCE, *SOURCES)
 # What the user adds: particles of exhaust, and names that stand alone, such as NOx.
@@ -25,6 +26,8 @@ EXHAUST, OWN = "exhaust", "own"
 EVERY_SOURCE = (*ANY_TIER_SOURCES, EXHAUST, OWN)
 ALL_VEHICLES = "all"  # own emissions are not divided among vehicles
 SOURCES_OF_CODE = {"1A3bvi": ("tyre", "brake"), "1A3bvii": ("road",)}  # by NFR code
+_COUNTS_AS = {JOINT_SOURCE: "tyre", STUDS: "road"}
+REPORTED_SOURCES = (*WEAR_SOURCES, STUDS)  # those of Tier 2 that a code covers
 
 MASS = "PM"  # the species of the particles themselves
 NUMBER, NUMBER_SIZE = "PN", "PN10"
@@ -103,6 +106,16 @@ def parse_name(text: str) -> Name:
 def can_have(name: Name, source: str) -> bool:
     """Say whether a source could emit a name. Where it could not, a table has no "NE" either."""
     return (source == OWN) == (not name.size)
+
+
+def code_of(source: str) -> str | None:
+    """Return the NFR code that a source counts in, if any does.
+
+    >>> code_of("studs"), code_of("tyre_brake"), code_of("resuspension")
+    ('1A3bvii', '1A3bvi', None)
+    """
+    source = _COUNTS_AS.get(source, source)
+    return next((code for code, own in SOURCES_OF_CODE.items() if source in own), None)
 
 
 def sums_of(names: Iterable[Name]) -> list[Name]:

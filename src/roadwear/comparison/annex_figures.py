@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from roadwear.errors import unknown
 from roadwear.export.clrtap.nfr_table import POLLUTANTS, Column
 from roadwear.files.paths import InMemory, Input
-from roadwear.names import METALS, SOURCES_OF_CODE, Name
+from roadwear.names import METALS, SOURCES_OF_CODE, Name, code_of
 from roadwear.scaling.annex import annex_key
 from roadwear.scaling.reported import Reported, read_series
 from roadwear.text import listing
@@ -107,9 +107,8 @@ def _in_unit(amounts: list[float], worth: float) -> float:
 def _left_out_notes(source: Input, series: list[Reported]) -> list[str]:
     """Name what a file of totals has, and Annex I's two rows have no place for."""
     in_annex = {name for column in POLLUTANTS for name in column.names}
-    wear = {"tyre_brake", *(source for own in SOURCES_OF_CODE.values() for source in own)}
     given = [name for each in series for name, kg in each.by_source.items() if not math.isnan(kg)]
-    others = [name.source for name in given if name.source and name.source not in wear]
+    others = [name.source for name in given if name.source and not code_of(name.source)]
     others += [str(each) for name in given if (each := Name(*name[:2])) not in in_annex]
     note = (
         f"Left out of {source.name}: {listing(dict.fromkeys(others), 8)}. The rows of Annex I "

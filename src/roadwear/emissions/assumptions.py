@@ -14,7 +14,7 @@ from roadwear.emissions.situations import situation_index, situations
 from roadwear.emissions.traffic import Traffic
 from roadwear.emissions.vehicles import NO_ELECTRIC_HEAVY
 from roadwear.errors import InputError
-from roadwear.names import CLASSES, HEAVY, JOINT_SOURCE, VEHICLE_GROUPS
+from roadwear.names import CLASSES, HEAVY, JOINT_SOURCE, STUDS, VEHICLE_GROUPS
 from roadwear.text import listing
 
 SIZE_OF_HEAVY = {"axles": ("truck",), "load_factor": HEAVY}
@@ -30,10 +30,12 @@ def check_fields(model: Model, fields: Collection[str]) -> None:
         raise InputError(
             f"bev_share is given, but {factors.name} has no battery cars. Use --factors {others}."
         )
-    if "studded_share" in fields and not _studded_multipliers(factors):
+    if "studded_share" in fields and not (
+        STUDS in factors.sources or _studded_multipliers(factors)
+    ):
         raise InputError(
             "studded_share is given, but not how much more road a studded tyre wears. "
-            f"Set --studded-multiplier; {_studded_range(factors)}."
+            f"Set --studded-multiplier; {_studded_range(factors)}. Or add --weather."
         )
     if (names := situations(factors)) and "traffic_situation" not in fields:
         raise InputError(
@@ -140,9 +142,11 @@ def method_notes(
     unused = [name for name in SIZE_OF_HEAVY if name in fields and not scaled]
     if "traffic_situation" in fields and not situations(factors):
         unused.append("traffic_situation")
+    if "pavement_factor" in fields and STUDS not in factors.sources:
+        notes.append("pavement_factor has no effect without --weather.")
     if unused:
         notes.append(f"Given, but without effect in {factors.name} here: {listing(unused)}.")
-    if "studded_share" in fields:
+    if "studded_share" in fields and STUDS not in factors.sources:
         times = listing(f"{value:g}" for value in _studded_multipliers(factors))
         notes.append(
             f"Studded tyres wear the road {times} times as fast, on light vehicles only; "
@@ -160,7 +164,8 @@ def _gaps(model: Model, vehicles: Collection[str]) -> list[str]:
     for source in model.factors.sources:
         fullest = known[:, np.array(model.carrier_sources) == source].any(axis=1)
         own = {part.vehicle: each for part, each in carrier.items() if part.source == source}
-        absent = [name for name in vehicles if name not in own]
+        # No heavy vehicle has studs, so nothing of theirs is lacking.
+        absent = [name for name in vehicles if name not in own and source != STUDS]
         partial = [
             name for name in vehicles if name in own and (fullest > known[:, own[name]]).any()
         ]

@@ -14,7 +14,7 @@ from roadwear.emissions.shares import Shares, type_shares
 from roadwear.emissions.situations import remainders, situation_index
 from roadwear.emissions.traffic import Traffic
 from roadwear.equations import studded_correction
-from roadwear.names import CLASSES, group_of
+from roadwear.names import CLASSES, STUDS, group_of
 
 # A link's `axles` are those of its trucks. A row of an inventory can also give those of buses.
 BUS_AXLES = "bus_axles"
@@ -55,7 +55,7 @@ def emit(
             flow = np.where(flow > 0, flow * corrections[alike], 0)
             corrected_km[key] = flow.sum(axis=0) * km_per_vehicle
         kg_per_km = rates.g_per_km(part) / 1000
-        kept = traffic.kept.get((source, vehicle), 1.0)
+        kept = traffic.kept.get(part, 1.0) * traffic.dust.get((source, vehicle_class), 1.0)
         np.multiply(corrected_km[key], shares[vehicle] * kg_per_km * kept, out=row)
     if model.own:
         parts[-len(model.own) :] = own_parts(model.own, traffic.own, traffic.aadt, km_per_vehicle)
@@ -79,12 +79,13 @@ class _Rates:
             size = (self._size(vehicle, name) for name in ("axles", "load_factor"))
             rate = tsp_g_per_km(self.factors, source, vehicle, *size)
             rate = rate * self.factors.left_by_euro7(source, vehicle)
-        studded = self.factors.value("studded", source, vehicle)
-        if "studded_share" in self.conditions and not math.isnan(studded):
-            rate = rate * studded_correction(
-                np.nan_to_num(self.conditions["studded_share"]), studded
-            )
-        return rate
+        return rate * self._for_studs(part) if self.factors.studs_matter(*part) else rate
+
+    def _for_studs(self, part: Part) -> Floats | float:
+        share: Floats = np.nan_to_num(self.conditions.get("studded_share", 0.0))
+        if STUDS in self.factors.sources:  # which takes the place of those vehicles' road wear
+            return share if part.source == STUDS else 1 - share
+        return studded_correction(share, self.factors.value("studded", *part))
 
     def _remainder(self, part: Part) -> Floats:
         key = (

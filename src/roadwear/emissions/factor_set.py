@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from roadwear.names import ANY_TIER_SOURCES, group_of
+from roadwear.names import ANY_TIER_SOURCES, STUDS, group_of
 
 # The ways to state what a vehicle emits or burns per km. Each chooses a formula.
 RATE_PARAMETERS = ("tsp", "wear_rate", "heavy_scale", "measured", "burnt")
@@ -80,6 +80,12 @@ class FactorSet:
         """Return the share of a type's wear that the limits for new cars leave."""
         row = self.find(EURO7, source, vehicle).get("")
         return 1.0 if row is None else row.value
+
+    def studs_matter(self, source: str, vehicle: str) -> bool:
+        """Return whether the share of studded tyres bears on a source of a vehicle type."""
+        if STUDS in self.sources:
+            return source in ("road", STUDS) and bool(self.rate_parameter(STUDS, vehicle))
+        return not math.isnan(self.value("studded", source, vehicle))
 
     def rate_parameter(self, source: str, vehicle: str) -> str | None:
         """Return which of the `RATE_PARAMETERS` applies, or None if nothing is estimated."""

@@ -15,7 +15,7 @@ from roadwear.names import CLASSES, HEAVY
 
 WHOLE_DAY = ("",)
 IS_HEAVY = np.array([name in HEAVY for name in CLASSES])
-_KEPT = "kept_"
+_KEPT, _DUST = "kept_", "dust_"
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,8 @@ class Traffic:
     # The share of wear that a scenario leaves, by (source, vehicle type).
     kept: dict[tuple[str, str], Floats] = field(default_factory=dict)
     own: dict[str, Floats] = field(default_factory=dict)  # rates, by `Own.column`
+    # What the road-dust model multiplies a year's wear by, by (source, vehicle class).
+    dust: dict[tuple[str, str], Floats] = field(default_factory=dict)
 
     @property
     def aadt(self) -> Floats:
@@ -58,6 +60,7 @@ class Traffic:
             conditions={name: values[link] for name, values in self.conditions.items()},
             kept={key: values[link] for key, values in self.kept.items()},
             own={column: values[link] for column, values in self.own.items()},
+            dust={key: values[link] for key, values in self.dust.items()},
         )
 
     def to_columns(self) -> dict[str, NDArray[Any]]:
@@ -72,10 +75,12 @@ class Traffic:
                 columns[_column("hdv_speed_kmh", period)] = self.hdv_speed_kmh[index]
             for name in self.classes:
                 columns[_column(f"aadt_{name}", period)] = self.flow[index, CLASSES.index(name)]
-        kept = {
-            f"{_KEPT}{source}_{vehicle}": share for (source, vehicle), share in self.kept.items()
+        multipliers = {
+            f"{start}{source}_{vehicle}": values
+            for start, by_part in ((_KEPT, self.kept), (_DUST, self.dust))
+            for (source, vehicle), values in by_part.items()
         }
-        return columns | self.conditions | kept | self.own
+        return columns | self.conditions | multipliers | self.own
 
     @classmethod
     def from_columns(cls, columns: Mapping[str, NDArray[Any]], periods: Sequence[str]) -> Self:
@@ -90,7 +95,11 @@ class Traffic:
         for name in classes:
             flow[:, CLASSES.index(name)] = by_period(f"aadt_{name}")
         has_own_speed = _column("hdv_speed_kmh", periods[0]) in columns
-        kept = {name: name.removeprefix(_KEPT).partition("_")[::2] for name in columns}
+
+        def multipliers(start: str) -> dict[tuple[str, str], Floats]:
+            named = (name for name in columns if name.startswith(start))
+            return {name.removeprefix(start).partition("_")[::2]: columns[name] for name in named}
+
         return cls(
             tuple(periods),
             classes,
@@ -98,8 +107,9 @@ class Traffic:
             speed_kmh,
             by_period("hdv_speed_kmh") if has_own_speed else None,
             {name: columns[name] for name in (*CONDITIONS, FLEET_ROAD_CLASS) if name in columns},
-            {key: columns[name] for name, key in kept.items() if name.startswith(_KEPT)},
+            multipliers(_KEPT),
             {name: columns[name] for name in columns if name.startswith(COLUMN_START)},
+            multipliers(_DUST),
         )
 
 

@@ -18,7 +18,7 @@ from roadwear.tables.numbers import to_text
 from roadwear.text import listing
 
 _RENAMED = "{}_given"
-_OF_A_SCENARIO = re.compile(rf"kept_({'|'.join(EVERY_SOURCE)})_\w+")
+_OF_A_SCENARIO = re.compile(rf"(kept|dust)_({'|'.join(EVERY_SOURCE)})_\w+")
 
 
 class Kept(NamedTuple):

@@ -20,6 +20,7 @@ from roadwear.names import (
     SPECIES,
     WORN,
     Name,
+    code_of,
 )
 from roadwear.scaling.figures import (
     KG_PER_UNIT,
@@ -62,13 +63,12 @@ def read_by_source(table: Table) -> Figures:
     for pair, source, value, key in zip(pairs, sources, values * worth, stated, strict=True):
         covered[pair].add(source)
         amounts[Name(*pair, source)].append(float(value))
-        for code, members in SOURCES_OF_CODE.items():
-            if source.partition("_")[0] not in members:
-                continue
-            if not np.isnan(value):
-                totals[code][pair] += float(value)
-            else:  # a DataFrame of totals has NaN for NE
-                keys[code].setdefault(pair, key or NOT_ESTIMATED)
+        if (code := code_of(source)) is None:
+            continue
+        if not np.isnan(value):
+            totals[code][pair] += float(value)
+        else:  # a DataFrame of totals has NaN for NE
+            keys[code].setdefault(pair, key or NOT_ESTIMATED)
     for (kind, size), found in covered.items():
         own = sorted(found & {"tyre", "brake", JOINT_SOURCE})
         if own not in ([], [JOINT_SOURCE], ["brake", "tyre"]):

@@ -4,7 +4,6 @@ A link's emission in an hour is the sum over streams of an amount × a factor. A
 depend on the hour and factors do not depend on the link, so no link × hour table is ever needed.
 """
 
-import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import product
@@ -33,7 +32,7 @@ class Stream(NamedTuple):
     vehicle: str  # a type whose speed curve all of the stream's parts share
     parts: tuple[int, ...]
     period: int
-    studded: bool  # only the wear that studs add
+    studded: bool  # only what studs change
 
     @property
     def is_own(self) -> bool:
@@ -61,13 +60,9 @@ def streams_of(model: Model, classes: Collection[str], periods: int) -> tuple[St
         for (carrier, source, kind, _), parts in alike.items()
         for period in range(periods)
         for studded in (False, True)
-        if not studded or any(_has_studs(model, part) for part in parts)
+        if not studded or any(model.factors.studs_matter(*model.parts[part]) for part in parts)
     )
     return (*computed, *own)
-
-
-def _has_studs(model: Model, part: int) -> bool:
-    return not math.isnan(model.factors.value("studded", *model.parts[part]))
 
 
 def stream_amounts(

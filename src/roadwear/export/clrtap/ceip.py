@@ -13,7 +13,7 @@ from roadwear.export.species import sizes_of
 from roadwear.files.outputs import new_file
 from roadwear.files.paths import files_among
 from roadwear.gridding.cells import combine
-from roadwear.names import WEAR_SOURCES, Name
+from roadwear.names import REPORTED_SOURCES, Name
 from roadwear.result.data import ResultData
 from roadwear.text import listing
 from roadwear.version import __version__
@@ -31,9 +31,9 @@ def write(result: ResultData, settings: CountrySettings) -> Receipt:
         needs["year"] = ("a year", "YYYY")
     require_run(result, "ceip", needs)
     require_country(result, settings)
-    fine, coarse = sizes_of(result, sources=WEAR_SOURCES)
+    fine, coarse = sizes_of(result, sources=REPORTED_SOURCES)
     weights = {"PM2_5": fine, "PMcoarse": coarse, "PM10": fine + coarse}
-    carbon = [s for s in result.model.sources_of(Name("BC", "TSP")) if s in WEAR_SOURCES]
+    carbon = [s for s in result.model.sources_of(Name("BC", "TSP")) if s in REPORTED_SOURCES]
     if carbon:
         weights["BC"] = np.sum([result.model.weights(Name("BC", "TSP", s)) for s in carbon], axis=0)
 

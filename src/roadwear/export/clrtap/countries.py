@@ -20,7 +20,7 @@ from roadwear.geometry.zones import Zones, cut_at_borders, stretch_wkb
 from roadwear.gis.polygons import read_polygons
 from roadwear.gridding.cells import Cells, CellSum
 from roadwear.gridding.cutting import share_out
-from roadwear.names import MASS, WEAR_SOURCES, Name, plain
+from roadwear.names import MASS, REPORTED_SOURCES, Name, plain
 from roadwear.network.links import Links
 from roadwear.result.data import ResultData
 from roadwear.tables.countries import OTHER_SPELLINGS
@@ -94,7 +94,9 @@ def finish_receipt(
     """Add the masses, and what a reader of these formats must know."""
     carriers = result.cells.values.sum(axis=1)
     receipt.mass = {name: (written[name], float(row @ carriers)) for name, row in weights.items()}
-    if others := [s for s in result.model.sources_of(Name(MASS, "PM10")) if s not in WEAR_SOURCES]:
+    if others := [
+        s for s in result.model.sources_of(Name(MASS, "PM10")) if s not in REPORTED_SOURCES
+    ]:
         receipt.notes.append(f"Both columns are without {listing(others)}, which is not reported.")
     receipt.notes += outside_note(result)
     receipt.warnings.append(
@@ -151,7 +153,7 @@ def links_by_country(
     """Cut the links at the borders, and yield batches of one country with their `emit` parts."""
     path, _, names, zones, country_of_zone = borders
     model = result.model
-    pm10 = model.weights(Name(MASS, "PM10")) * np.isin(model.carrier_sources, WEAR_SOURCES)
+    pm10 = model.weights(Name(MASS, "PM10")) * np.isin(model.carrier_sources, REPORTED_SOURCES)
     total, contested_kg, is_placed = np.zeros(len(pm10)), 0.0, False
     for whole in result.link_batches():
         links, country, contested = _in_countries(whole, zones, country_of_zone, len(names))
@@ -195,7 +197,7 @@ def _split(result: ResultData, borders: Borders, receipt: Receipt) -> dict[str, 
     by_country = {code: total.cells() for code, total in sorted(sums.items())}
     totals = {code: cells.values.sum(axis=1) for code, cells in by_country.items()}
     require_agreement(result, np.sum(list(totals.values()), axis=0))
-    pm10 = np.add(*sizes_of(result, sources=WEAR_SOURCES))
+    pm10 = np.add(*sizes_of(result, sources=REPORTED_SOURCES))
     shares = [f"{code} {figure(float(pm10 @ total))}" for code, total in totals.items()]
     receipt.notes.append(f"PM10 in kg by country: {'; '.join(shares)}.")
     return {code: cells for code, cells in by_country.items() if len(cells.keys)}

@@ -16,7 +16,7 @@ from roadwear.geometry.crs import LONLAT, same_crs
 from roadwear.gridding.cf import ON_GRID
 from roadwear.gridding.grid import RegularGrid
 from roadwear.gridding.netcdf import add_field, add_grid, strips
-from roadwear.names import WEAR_SOURCES
+from roadwear.names import REPORTED_SOURCES
 from roadwear.result.data import ResultData
 from roadwear.temporal.clock import year_hours
 
@@ -31,7 +31,7 @@ def write(result: ResultData, settings: CountrySettings) -> Receipt:
     if not same_crs(result.grid_definition.crs, LONLAT):
         needs |= emep_grid_need(result, "a grid in WGS84 longitude and latitude")
     require_run(result, "emep", needs)
-    weights = dict(zip(_SPECIES, sizes_of(result, sources=WEAR_SOURCES), strict=True))
+    weights = dict(zip(_SPECIES, sizes_of(result, sources=REPORTED_SOURCES), strict=True))
     written = dict.fromkeys(weights, 0.0)
     receipt = Receipt(settings.output, {})
     grid = _two_cells_a_side(result.grid_definition)

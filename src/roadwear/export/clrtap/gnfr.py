@@ -14,7 +14,7 @@ from roadwear.export.receipt import Receipt
 from roadwear.export.requirements import require_run
 from roadwear.files.paths import files_among
 from roadwear.gridding.cells import combine
-from roadwear.names import WEAR_SOURCES
+from roadwear.names import REPORTED_SOURCES
 from roadwear.result.data import ResultData
 from roadwear.tables.outputs import new_csv
 from roadwear.tables.writing import write_csv
@@ -68,13 +68,13 @@ def write(result: ResultData, settings: CountrySettings) -> Receipt:
 
 def _weights(model: Model, column: Column) -> Floats | None:
     """Return the weights of a column's wear, or None if nothing of it is estimated."""
-    names = column.names_from(WEAR_SOURCES)
+    names = column.names_from(REPORTED_SOURCES)
     rows = [model.weights(name) for name in names if model.sources_of(name)]
     return np.sum(rows, axis=0) if rows else None
 
 
 def _notes(model: Model) -> list[str]:
-    gaps = gaps_in(model, tuple(each for each in model.factors.sources if each in WEAR_SOURCES))
+    gaps = gaps_in(model, tuple(each for each in model.factors.sources if each in REPORTED_SOURCES))
     return [
         "Coordinates are cell centres. BC, metals and PAHs are those in TSP, as in the format nfr.",
         *(

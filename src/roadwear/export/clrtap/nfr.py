@@ -17,7 +17,7 @@ from roadwear.export.clrtap.nfr_table import HEADER, Scaled, kg_in, left_out_not
 from roadwear.export.clrtap.settings import BordersSettings
 from roadwear.export.receipt import Receipt
 from roadwear.files.paths import files_among
-from roadwear.names import WEAR_SOURCES, parse_name
+from roadwear.names import REPORTED_SOURCES, parse_name
 from roadwear.result.data import ResultData
 from roadwear.tables.outputs import new_csv
 from roadwear.tables.writing import write_csv
@@ -61,7 +61,7 @@ def write(result: ResultData, settings: BordersSettings) -> Receipt:
             rows = [row[1:] for row in labelled]
             whole = {name: float(model.weights(parse_name(name)) @ carriers) for name in _SIZES}
     receipt.mass = {name: (kg, whole[name]) for name, kg in kg_in(rows).items() if name in whole}
-    wear = carriers * np.isin(model.carrier_sources, WEAR_SOURCES)
+    wear = carriers * np.isin(model.carrier_sources, REPORTED_SOURCES)
     receipt.due = {name: float(model.weights(parse_name(name)) @ wear) for name in receipt.mass}
     if year is None:
         receipt.warnings.append("The column Year is blank, as the run had no --year.")

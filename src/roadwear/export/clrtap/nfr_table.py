@@ -7,7 +7,7 @@ from typing import NamedTuple
 from roadwear.arrays import Floats
 from roadwear.emissions.factor_set import EURO7
 from roadwear.emissions.model import Model
-from roadwear.names import JOINT_SOURCE, MASS, PAHS, SOURCES_OF_CODE, Name
+from roadwear.names import MASS, PAHS, STUDS, Name, code_of
 from roadwear.tables.writing import NOT_ESTIMATED
 from roadwear.text import listing
 
@@ -98,7 +98,7 @@ def nfr_rows(
     carriers = model.carriers(part_totals)
     rows: list[list[object]] = []
     for code, long_name in _LONG_NAMES.items():
-        sources = _sources_in(model, code)
+        sources = tuple(source for source in model.factors.sources if code_of(source) == code)
         cells = [_cell(model, carriers, sources, column) for column in _COLUMNS]
         note, own_km = _note(model, sources), vehicle_km
         if scaled and code in scaled:
@@ -124,17 +124,9 @@ def kg_in(rows: Sequence[Sequence[object]]) -> dict[str, float]:
 
 def left_out_note(model: Model) -> list[str]:
     """Name the sources and own emissions that belong in neither row, if there are any."""
-    wear = {source for code in SOURCES_OF_CODE for source in _sources_in(model, code)}
-    others = [source for source in model.factors.sources if source not in wear]
+    others = [source for source in model.factors.sources if not code_of(source)]
     others += [str(each.name) for each in model.own]
     return [f"The NFR rows hold wear only, and leave out: {listing(others)}."] if others else []
-
-
-def _sources_in(model: Model, code: str) -> tuple[str, ...]:
-    """Return the model's sources that a code covers. Tier 1's joint source goes with tyres."""
-    covered = SOURCES_OF_CODE[code]
-    covered += (JOINT_SOURCE,) if "tyre" in covered else ()
-    return tuple(source for source in model.factors.sources if source in covered)
 
 
 def _cell(model: Model, carriers: Floats, sources: tuple[str, ...], column: Column) -> float | str:
@@ -146,6 +138,8 @@ def _cell(model: Model, carriers: Floats, sources: tuple[str, ...], column: Colu
 def _note(model: Model, sources: tuple[str, ...]) -> str:
     """Say how the row was made, and what its figures lack."""
     notes = [f"Factors: {model.factors.name}", "BC, metals and PAHs as contained in TSP"]
+    if STUDS in model.factors.sources:
+        notes.insert(1, "Tyre and road wear by the road-dust model; TSP of studs is their PM10")
     if model.fleet.country:
         capped = ", under Euro 7" if model.factors.select(EURO7) else ""
         notes.insert(1, f"Cars: modelled for {model.fleet.name}{capped}")
