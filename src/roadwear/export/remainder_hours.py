@@ -32,7 +32,7 @@ def remainder_amounts(timing: Timing, remainder: Remainder) -> Floats:
             amounts[index, place] = _sum(wear, stream.parts, stream.studded)
             as_run[index, place] = _sum(road.as_run, stream.parts, stream.studded)
     hours = 24 * timing.result.run.days
-    split = timeline.require_hours(Split(group, amounts / hours, as_run / hours))
+    split = timeline.require_hours(Split(group, amounts / hours, as_run / hours, amounts[:0]))
     speeds_kmh = np.array([[each.speed_kmh for each in roads]], float)
     timing.tally(split, speeds_kmh, 1 - remainder.share_outside)
     by_group = np.zeros((len(timeline.road_classes), len(timeline.streams)))

@@ -3,7 +3,7 @@
 timing = open_timing(result, settings)
 for links in result.link_batches():
     split = timing.split(links)
-    kg = timing.timeline.kg(split, weights, timing.timeline.factors(some_hours))
+    kg = timing.timeline.by_hour(split, weights)(some_hours)
 timing.explain(receipt, "PM10", weights)
 """
 
@@ -19,13 +19,17 @@ from roadwear.result.data import ResultData
 from roadwear.temporal.clock import by_year, moment_of, year_hours
 from roadwear.temporal.hourly import shared_hours
 from roadwear.temporal.profiles import PROFILES
-from roadwear.temporal.scopes import narrowest
 from roadwear.temporal.seasons import season_share
 from roadwear.temporal.settings import TimeSettings
-from roadwear.temporal.timeline import Split, Timeline
+from roadwear.temporal.timeline import (
+    FAR_FROM_THE_SERIES,
+    Split,
+    Timeline,
+    is_far_from_series,
+    unused_road_classes,
+)
 from roadwear.text import counted, figure, listing
 
-_FAR_FROM_THE_SERIES_KMH = 20
 _MOST_OFFSET_H = 14
 
 
@@ -49,7 +53,7 @@ class Timing:
 
     def split(self, links: Links, share: Floats | float = 1.0) -> Split:
         """Split a batch into streams. `share` of each link counts towards `totals`."""
-        split = self.timeline.split(links.traffic, links.length_km, links.labels.get("road_class"))
+        split = self.timeline.split(links.traffic, links.length_km, links.labels)
         studded = links.traffic.conditions.get("studded_share", np.zeros(0))
         self._most_studded = float(np.nanmax(studded, initial=self._most_studded))
         return self.tally(split, links.traffic.speed_kmh, share)
@@ -59,12 +63,8 @@ class Timing:
         for totals, amounts in zip(self.totals, (split.amounts, split.as_run), strict=True):
             for total, row in zip(totals.T, amounts, strict=True):
                 total += sum_by(split.group, row * share, len(total))
-        for group in np.unique(split.group).tolist():
-            self._groups_seen.add(group)
-            road_class = self.timeline.road_classes[group]
-            if speeds := narrowest(self.timeline.schedule.counts.speeds_kmh, road_class, "car"):
-                gap = speed_kmh[:, split.group == group] - speeds.values.mean()
-                self._far_from_series |= bool((np.abs(gap) > _FAR_FROM_THE_SERIES_KMH).any())
+        self._groups_seen |= set(np.unique(split.group).tolist())
+        self._far_from_series |= is_far_from_series(self.timeline, split.group, speed_kmh).any()
         return split
 
     def widen(self, timeline: Timeline) -> None:
@@ -149,16 +149,9 @@ class Timing:
             )
 
     def _doubts(self) -> list[str]:
-        timeline, doubts = self.timeline, []
-        named = enumerate(timeline.road_classes)
-        if absent := [name for group, name in named if group and group not in self._groups_seen]:
-            doubts.append(f"No link has the road_class {listing(absent)}, so its rows are unused.")
-        if self._far_from_series:
-            doubts.append(
-                "The series' speeds replace those of links that are more than "
-                f"{_FAR_FROM_THE_SERIES_KMH} km/h from its mean. Confine it to like roads with "
-                "a road_class column, or leave its speeds out."
-            )
+        timeline = self.timeline
+        doubts = unused_road_classes(timeline, self._groups_seen)
+        doubts += [f"{FAR_FROM_THE_SERIES}."] if self._far_from_series else []
         if timeline.rain and not any(stream.source in timeline.rain for stream in timeline.streams):
             doubts.append(
                 "Rain changes nothing: the result has no resuspension, and direct wear needs "

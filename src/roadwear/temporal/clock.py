@@ -57,6 +57,17 @@ def zone_of(name: str) -> tzinfo:
     )
 
 
+def standard_offset_h(zone: str, year: int) -> float:
+    """Return how far a zone is ahead of UTC without summer time.
+
+    >>> standard_offset_h("Europe/Dublin", 2024), standard_offset_h("Asia/Kolkata", 2024)
+    (0.0, 5.5)
+    """
+    # The zone database calls Irish summer time standard, so take the smaller of two offsets.
+    offsets = (datetime(year, month, 1, tzinfo=zone_of(zone)).utcoffset() for month in (1, 7))
+    return min(offset or timedelta() for offset in offsets) / _HOUR
+
+
 def hour_of(moment: datetime) -> int:
     """Return the hour that holds a moment, which must have a zone."""
     return (moment - _EPOCH) // _HOUR

@@ -56,6 +56,16 @@ class HourlyCounts:
         return [*self.flows.values(), *self.speeds_kmh.values(), *self.studded.values()]
 
 
+def is_whole_years(hours: range) -> bool:
+    """Say whether a span is one or more years, give or take two days.
+
+    >>> is_whole_years(range(8784)), is_whole_years(range(13_000)), is_whole_years(range(24))
+    (True, False, False)
+    """
+    years = round(len(hours) / HOURS_OF_A_YEAR)
+    return years > 0 and abs(len(hours) - years * 24 * 365.25) <= 48
+
+
 def shared_hours(series: Iterable[Hourly]) -> range:
     """Return the UTC hours that all of some series cover."""
     spans = [each.hours for each in series]

@@ -1,13 +1,14 @@
 """The emissions of links in each hour.
 
-    split = timeline.split(traffic, length_km, road_class)   # stream × link, whatever the hour
-    factors = timeline.factors(hours)                        # road group × stream × hour
-    kg = timeline.kg(split, weights, factors)                # link × hour, for one name
+    split = timeline.split(traffic, length_km, labels)   # stream × link, whatever the hour
+    kg = timeline.by_hour(split, weights)(hours)         # link × hour, for one name
+
+The road-dust model has a timeline of its own with the same methods, so no export tells them apart.
 
 A road group is a road class that has a profile or a series of its own; group 0 is all others.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, reduce
 from typing import NamedTuple
@@ -26,6 +27,13 @@ from roadwear.temporal.hourly import Hourly
 from roadwear.temporal.schedule import Flow, Schedule
 from roadwear.temporal.scopes import narrowest, scope_text
 from roadwear.temporal.streams import Stream, stream_amounts
+from roadwear.text import listing
+
+_FAR_KMH = 20
+FAR_FROM_THE_SERIES = (
+    f"The series' speeds replace those of links that are more than {_FAR_KMH} km/h from its mean. "
+    "Confine it to like roads with a road_class column, or leave its speeds out"
+)
 
 
 class Split(NamedTuple):
@@ -34,6 +42,11 @@ class Split(NamedTuple):
     group: Ints  # of each link
     amounts: Floats  # stream × link; without the speed correction where the factors have it
     as_run: Floats  # stream × link; with the link's own speed, as in the result
+    road: Floats  # anything × link; what else a timeline keeps, which holds for any part of a link
+
+    def take(self, link: Ints) -> "Split":
+        """Return some of the links."""
+        return Split._make(values[..., link] for values in self)
 
 
 class _Year(NamedTuple):
@@ -61,9 +74,9 @@ class Timeline:
         named = self.schedule.profiles.road_classes | self.schedule.counts.road_classes
         return ("", *sorted(named))
 
-    def split(self, traffic: Traffic, length_km: Floats, road_class: pa.Array | None) -> Split:
+    def split(self, traffic: Traffic, length_km: Floats, labels: Mapping[str, pa.Array]) -> Split:
         """Split the emissions of a batch of links into streams."""
-        group = self.groups_of(road_class, len(length_km))
+        group = self.groups_of(labels.get("road_class"), len(length_km))
         as_run = stream_amounts(self.model, self.streams, traffic, length_km / 24)
         amounts = as_run.copy()
         for number in np.unique(group).tolist():
@@ -73,7 +86,7 @@ class Timeline:
                     own_kmh = traffic.speed_of(stream.vehicle_class)[stream.period, on_road]
                     correction = np.nan_to_num(self._correction(stream, own_kmh))
                     amounts[index, on_road] = ratio(as_run[index, on_road], correction, 0.0)
-        return self.require_hours(Split(group, amounts, as_run))
+        return self.require_hours(Split(group, amounts, as_run, amounts[:0]))
 
     def require_hours(self, split: Split) -> Split:
         """Return a split, unless it has traffic that the profiles give no hour to drive in."""
@@ -99,11 +112,15 @@ class Timeline:
         """Turn a name's weights by carrier (`Model.weights`) into weights by stream."""
         return weights[[stream.carrier for stream in self.streams]]
 
-    def kg(self, split: Split, weights: Floats, factors: Floats) -> Floats:
-        """Return link × hour for a name's weights by carrier.
+    def by_hour(self, split: Split, weights: Floats) -> Callable[[range], Floats]:
+        """Return a function that gives link × hour for a name's weights. Ask in order of time."""
+        return lambda hours: self._kg(split, weights, self.factors(hours))
 
-        `factors` is group × stream × hour, or any mean of those over hours.
-        """
+    def means(self, split: Split, weights: Floats, slot: Ints, slots: int) -> Floats:
+        """Return link × slot: the mean kg in the hours of each slot. Each hour has a `slot`."""
+        return self._kg(split, weights, _mean_factors(self, slot.tobytes(), slots))
+
+    def _kg(self, split: Split, weights: Floats, factors: Floats) -> Floats:
         amounts = split.amounts * self.stream_weights(weights)[:, None]
         kg = np.zeros((len(split.group), factors.shape[-1]))
         for number in np.unique(split.group):
@@ -160,12 +177,27 @@ class Timeline:
         )
 
 
-def mixed(amounts: Floats, factors: Floats) -> Floats:
-    """Return hour × place from stream × place and stream × hour.
+def is_far_from_series(timeline: Timeline, group: Ints, speed_kmh: Floats) -> Bools:
+    """Mark the places whose speeds (period × place) a series replaces with quite other ones."""
+    series = timeline.schedule.counts.speeds_kmh
+    speeds = (narrowest(series, road_class, "car") for road_class in timeline.road_classes)
+    mean_kmh = np.array([each.values.mean() if each else np.nan for each in speeds])
+    return np.asarray((np.abs(speed_kmh - mean_kmh[group]) > _FAR_KMH).any(axis=0))
+
+
+def unused_road_classes(timeline: Timeline, groups: Collection[int]) -> list[str]:
+    """Warn of the road classes of profiles and series that are not among some groups."""
+    named = enumerate(timeline.road_classes)
+    absent = [name for group, name in named if group and group not in groups]
+    return [f"No link has the road_class {listing(absent)}, so its rows are unused."] * bool(absent)
+
+
+def mixed(amounts: Floats, factors: Floats, total: Floats | None = None) -> Floats:
+    """Return hour × place from stream × place and stream × hour, added to any `total`.
 
     The order of the sum is fixed, so an hour has the same bits whatever span it is part of.
     """
-    total = np.zeros((factors.shape[1], amounts.shape[1]))
+    total = np.zeros((factors.shape[1], amounts.shape[1])) if total is None else total
     for index in np.flatnonzero(factors.any(axis=1)):
         total += factors[index][:, None] * amounts[index]
     return total
@@ -200,18 +232,19 @@ def _course(timeline: Timeline, flow: Flow, year: int) -> Floats | None:
     )
 
 
-def mean_by_slot(timeline: Timeline, utc_offset_h: int) -> tuple[Floats, Ints]:
-    """Average the factors by month, weekday and hour of a clock with a fixed offset.
+@lru_cache(maxsize=1)  # an export asks for the same slots with each block of links
+def _mean_factors(timeline: Timeline, slot: bytes, slots: int) -> Floats:
+    pieces = ((hours, timeline.factors(hours)) for _, hours in by_year(timeline.hours))
+    return mean_by_slot(pieces, timeline.hours, np.frombuffer(slot, np.int64), slots)
 
-    Return group × stream × 2016, and the hours that each slot has in the timeline's span. Slots
-    run through 12 months × 7 weekdays from Monday × 24 hours, the hour fastest.
-    """
-    sums = np.zeros((12 * 7 * 24, len(timeline.road_classes), len(timeline.streams)))
-    count = np.zeros(len(sums), np.int64)
-    for _, hours in by_year(timeline.hours):
-        day, hour = np.divmod(np.array(hours) + utc_offset_h, 24)
-        month = day.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12
-        slot = (month * 7 + (day + 3) % 7) * 24 + hour  # 1970 began on a Thursday
-        np.add.at(sums, slot, np.moveaxis(timeline.factors(hours), -1, 0))
-        count += np.bincount(slot, minlength=len(count))
-    return np.moveaxis(sums, 0, -1) / np.maximum(count, 1), count
+
+def mean_by_slot(
+    pieces: Iterable[tuple[range, Floats]], hours: range, slot: Ints, slots: int
+) -> Floats:
+    """Average values over the hours of each slot. They come in pieces, with the hour last."""
+    sums = None
+    for some, values in pieces:
+        sums = np.zeros((slots, *values.shape[:-1])) if sums is None else sums
+        np.add.at(sums, slot[some.start - hours.start :][: len(some)], np.moveaxis(values, -1, 0))
+    assert sums is not None, "a span has hours"
+    return np.asarray(np.moveaxis(sums, 0, -1) / np.maximum(np.bincount(slot, minlength=slots), 1))

@@ -15,7 +15,6 @@ from roadwear.names import Name, plain
 from roadwear.network.links import Links
 from roadwear.result.data import ResultData
 from roadwear.tables.arrow import floats_of, to_arrow
-from roadwear.temporal.timeline import Split
 
 TIME = "time_utc"
 _VALUES_AT_ONCE = 500_000
@@ -52,7 +51,6 @@ class Rows:
         timeline, hours = timing.timeline, timing.timeline.hours
         by_name = [self.result.model.weights(name) for name in self.names]
         as_run = replace(timing)  # with a tally of its own
-        factors = timeline.factors(hours)
         times = pa.array(np.array(hours) * 3600, pa.timestamp("s", "UTC"))
         step = max(_VALUES_AT_ONCE // (len(hours) * (len(self.names) + 3)), 1)
         for run_links, links, shown in self._batches():
@@ -60,8 +58,8 @@ class Rows:
             split, columns = timing.split(links), self._columns(links, shown)
             for first in range(0, max(len(shown), 1), step):
                 some = shown[first : first + step]
-                part = Split._make(values[..., some] for values in split)
-                amounts = [timeline.kg(part, weights, factors).ravel() for weights in by_name]
+                part = split.take(some)
+                amounts = [timeline.by_hour(part, weights)(hours).ravel() for weights in by_name]
                 link, hour = np.divmod(np.arange(len(some) * len(hours)), len(hours))
                 repeated = {key: column.take(first + link) for key, column in columns.items()}
                 years = 1 / (24 * self.result.run.days)

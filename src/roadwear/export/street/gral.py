@@ -31,7 +31,7 @@ from roadwear.files.paths import beside
 from roadwear.geometry.crs import crs_label
 from roadwear.result.data import ResultData
 from roadwear.settings.declaring import option
-from roadwear.temporal.clock import by_year, stamp
+from roadwear.temporal.clock import stamp
 from roadwear.temporal.settings import TimeSettings
 from roadwear.version import __version__
 
@@ -118,7 +118,6 @@ def _emitted(
     if timing is None:
         return sources.kg_per_year, result.run.days * 24, "the annual mean"
     timeline, hours = timing.timeline, timing.timeline.hours
-    sums = np.sum([timeline.factors(part).sum(axis=-1) for _, part in by_year(hours)], axis=0)
-    weights = result.model.weights(sources.name)
-    kg = timeline.kg(split_sources(sources, timing), weights, sums[..., None])[:, 0]
+    split, weights = split_sources(sources, timing), result.model.weights(sources.name)
+    kg = len(hours) * timeline.means(split, weights, np.zeros(len(hours), np.int64), 1)[:, 0]
     return kg, len(hours), f"the mean from {stamp(hours.start)} to {stamp(hours.stop)}"

@@ -115,10 +115,8 @@ def split_sources(sources: Sources[Shapes], timing: Timing) -> Split:
     domain, link, share = sources.domain, sources.shapes.link, sources.shapes.share
     written = map(domain.rates.as_written, domain.batches)
     splits = [timing.split(*each) for each in zip(written, domain.inside, strict=True)]
-    group, amounts, as_run = (
-        np.concatenate(values, axis=-1)[..., link] for values in zip(*splits, strict=True)
-    )
-    return Split(group, amounts * share, as_run * share)
+    split = Split._make(np.concatenate(each, -1) for each in zip(*splits, strict=True)).take(link)
+    return split._replace(amounts=split.amounts * share, as_run=split.as_run * share)
 
 
 def write_table(path: Path, sources: Sources[Shapes], ids: pa.Array | None = None) -> None:

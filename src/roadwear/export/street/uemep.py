@@ -35,7 +35,6 @@ from roadwear.result.data import ResultData
 from roadwear.tables.arrow import to_arrow
 from roadwear.temporal.clock import blocks, moment_of, stamp
 from roadwear.temporal.settings import TimeSettings
-from roadwear.temporal.timeline import Split
 from roadwear.text import counted, listing
 
 _EMISSIONS = ".emissions"
@@ -151,7 +150,7 @@ def _write_emissions(
 ) -> list[float]:
     """Write each source's number and four lines of hours. Return the kg of each name."""
     timeline, hours, model = timing.timeline, timing.timeline.hours, timing.result.model
-    split, factors = split_sources(sources, timing), timeline.factors(hours)
+    split = split_sources(sources, timing)
     numbers, kg_per_rate = sources.numbers, sources.shapes.length_m / 1000 / 1000
     head = "4", "PM10 PM2.5 exhaust NOx", "g/km/h", f"{moment_of(hours.start):%Y%m%d%H}"
     file.write("\n".join([*head, f"{len(sources)} {len(hours)}\n"]).encode())
@@ -159,9 +158,9 @@ def _write_emissions(
     zeros = " ".join("0" * len(hours))
     for block in blocks(range(len(sources)), max(_VALUES_AT_ONCE // len(hours), 1)):
         source = np.array(block)
-        of_block, text = Split._make(values[..., source] for values in split), {}
+        of_block, text = split.take(source), {}
         for name in written_kg:
-            kg = timeline.kg(of_block, model.weights(name), factors)
+            kg = timeline.by_hour(of_block, model.weights(name))(hours)
             rates = scientific((kg / kg_per_rate[source, None]).ravel())
             by_source = pa.FixedSizeListArray.from_arrays(rates, len(hours))
             text[name] = pc.binary_join(by_source.cast(pa.list_(pa.string())), " ")

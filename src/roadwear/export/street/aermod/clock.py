@@ -13,7 +13,7 @@ from roadwear.export.street.aermod.settings import AermodSettings
 from roadwear.export.time_options import open_timing, span_of
 from roadwear.export.timing import Timing
 from roadwear.result.data import ResultData
-from roadwear.temporal.clock import QUARTERS, moment_of, stamp, year_hours, zone_of
+from roadwear.temporal.clock import QUARTERS, moment_of, stamp, standard_offset_h, year_hours
 from roadwear.temporal.hourly import HOURS_OF_A_YEAR
 
 
@@ -81,7 +81,7 @@ def met_hours(result: ResultData, settings: AermodSettings, is_houremis: bool) -
     year = moment_of(asked[len(asked) // 2]).year
     offset_h = settings.met_utc_offset_h
     if offset_h is None:  # `open_timing` asks for a zone that is missing
-        offset_h = _standard_offset_h(settings.timezone or "UTC", year)
+        offset_h = standard_offset_h(settings.timezone or "UTC", year)
     clock = MetClock(offset_h)
     # EMISFACT needs factors for every month and weekday, whatever the met file covers.
     if not is_houremis and len(asked) < HOURS_OF_A_YEAR - 24:
@@ -117,9 +117,3 @@ def _unchecked_span(clock: MetClock, asked: range, written: range) -> list[str]:
             f"For whole days give --start {stamp(days.start)} --end {stamp(days.stop)}."
         )
     return warnings
-
-
-def _standard_offset_h(zone: str, year: int) -> float:
-    # The zone database calls Irish summer time standard, so take the smaller of two offsets.
-    offsets = (datetime(year, month, 1, tzinfo=zone_of(zone)).utcoffset() for month in (1, 7))
-    return min(offset or timedelta() for offset in offsets) / timedelta(hours=1)

@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from roadwear.arrays import Floats, ratio
+from roadwear.arrays import Floats, Ints, ratio
 from roadwear.export.street.aermod.clock import MetHours
 from roadwear.export.street.text import joined, read_back, scientific, write_rows
-from roadwear.temporal.clock import blocks, by_year
-from roadwear.temporal.timeline import Split, mean_by_slot
+from roadwear.temporal.clock import blocks
+from roadwear.temporal.timeline import Split
 
 SLOTS = 12 * 7 * 24
 EMISFACT_BYTES = SLOTS * 13 + SLOTS // 24 * 30  # for each source
@@ -33,16 +33,13 @@ class Varying:
 def write_emisfact(file: BinaryIO, varying: Varying, base_rate: Floats) -> float:
     """Write each source's factors by month, weekday and hour. Return the kg in the span."""
     timeline = varying.met.timing.timeline
-    means, hours_in_slot = mean_by_slot(timeline, varying.met.clock.lead_h)
-    # In MHRDOW7 the hour runs fastest, then the month, then the weekday.
-    order = np.arange(SLOTS).reshape(12, 7, 24).swapaxes(0, 1).ravel()
-    means, hours_in_slot = means[..., order], hours_in_slot[order]
+    slot = _slots(np.array(timeline.hours) + varying.met.clock.lead_h)
+    hours_in_slot = np.bincount(slot, minlength=SLOTS)
     base_kg = base_rate * varying.kg_per_rate
     written_kg = 0.0
     for block in blocks(range(len(base_kg)), _VALUES_AT_ONCE // SLOTS):
         source = np.array(block)
-        split = Split._make(values[..., source] for values in varying.split)
-        kg = timeline.kg(split, varying.weights, means)
+        kg = timeline.means(varying.split.take(source), varying.weights, slot, SLOTS)
         factors = scientific(ratio(kg, base_kg[source, None], 0.0).ravel())
         days = pa.FixedSizeListArray.from_arrays(factors, 24).cast(pa.list_(pa.string()))
         ids = varying.ids.take(np.repeat(source, SLOTS // 24))
@@ -51,16 +48,21 @@ def write_emisfact(file: BinaryIO, varying: Varying, base_rate: Floats) -> float
     return float(written_kg)
 
 
+def _slots(hours: Ints) -> Ints:
+    """In MHRDOW7 the hour runs fastest, then the month, then the weekday from Monday."""
+    day, hour = np.divmod(hours, 24)
+    month = day.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12
+    return np.asarray(((day + 3) % 7 * 12 + month) * 24 + hour)  # 1970 began on a Thursday
+
+
 def write_houremis(file: BinaryIO, varying: Varying) -> float:
     """Write a record for each hour, and within it for each source. Return their kg."""
-    timeline, count = varying.met.timing.timeline, len(varying.ids)
-    written_kg = 0.0
-    for hours in (hours for span in varying.met.spans for _, hours in by_year(span)):
-        factors = timeline.factors(hours)
-        for block in blocks(range(len(hours)), max(_VALUES_AT_ONCE // count, 1)):
-            kg = timeline.kg(varying.split, varying.weights, factors[..., block.start : block.stop])
-            rates = scientific((kg.T / varying.kg_per_rate).ravel())
-            starts = (varying.met.clock.start_of(hours[index]) for index in block)
+    kg_in = varying.met.timing.timeline.by_hour(varying.split, varying.weights)
+    written_kg, count = 0.0, len(varying.ids)
+    for span in varying.met.spans:
+        for hours in blocks(span, max(_VALUES_AT_ONCE // count, 1)):
+            rates = scientific((kg_in(hours).T / varying.kg_per_rate).ravel())
+            starts = map(varying.met.clock.start_of, hours)
             # AERMOD numbers an hour by its end, from 1 to 24.
             dates = pa.array(f"SO HOUREMIS {at:%Y %m %d} {at.hour + 1:02d}" for at in starts)
             hour, source = np.divmod(np.arange(len(rates)), count)
