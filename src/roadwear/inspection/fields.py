@@ -9,7 +9,7 @@ from roadwear.inspection.flows import propose_flows
 from roadwear.inspection.gaps import field_of
 from roadwear.inspection.lengths import propose_length, propose_width
 from roadwear.inspection.opening import Survey
-from roadwear.inspection.proposals import HEAVY, SPEEDS, Proposal, propose, summed
+from roadwear.inspection.proposals import AS_GIVEN, HEAVY, SPEEDS, Proposal, propose, summed
 from roadwear.inspection.speeds import UNPLACED, propose_speeds, with_speed_unit
 from roadwear.names import plain
 from roadwear.network.fields import CLASS_FIELDS, FIELDS, FLOW_FIELDS, assign_fields
@@ -25,7 +25,7 @@ def settled(found: Survey, users: Collection[str]) -> dict[str, Proposal]:
     source, samples = found.sources[0], {each.name: each for each in found.samples}
     proposals = dict(found.geometry)
     for given, spec in found.choices.columns.items():
-        key, reason = plain(given), "as given" if given in users else _IMPLIED
+        key, reason = plain(given), AS_GIVEN if given in users else _IMPLIED
         if key in GEOMETRY_FIELDS:
             proposals.setdefault(key, Proposal((spec,), "", reason))
             continue

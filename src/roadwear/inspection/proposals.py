@@ -15,6 +15,7 @@ from roadwear.text import listing
 
 # In a doubt, this stands for the proposed column, so that columns can share one check.
 COLUMN = "\0column"
+AS_GIVEN = "as given"  # the reason for a mapping that is the user's own
 # Each says one thing in several ways, in the order in which a run tries them.
 SPEEDS = ("speed_kmh", *SPEED_STAND_INS)
 HEAVY = ("hdv_share", "hdv_aadt")

@@ -1,6 +1,7 @@
 """What `inspect` found, as text to read and as a config to start from."""
 
 import dataclasses
+import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from roadwear.geometry.crs import crs_label, crs_of
 from roadwear.inspection.config import config_text, in_toml, wrapped
 from roadwear.inspection.geometry import DEFAULT_GRID, Box
-from roadwear.inspection.proposals import Proposal
+from roadwear.inspection.proposals import AS_GIVEN, COLUMN, Proposal
 from roadwear.settings.network import NetworkSettings
 from roadwear.settings.python import in_python
 from roadwear.terminal import Printable
@@ -94,6 +95,29 @@ class Inspection(Printable):
             lines += ["", f"{heading}:"] * bool(notes)
             lines += [line for note in notes for line in wrapped(note, "  - ", "    ")]
         return "\n".join(lines)
+
+    def json_text(self) -> str:
+        """Return the proposal for a program, such as the QGIS plugin."""
+        fields = {
+            field: {
+                "columns": each.names,
+                "unit": each.unit,
+                "mapping": each.mapping,
+                "is_given": each.reason == AS_GIVEN,
+                "doubts": [doubt.replace(COLUMN, each.column) for doubt in each.doubts],
+            }
+            for field, each in self.proposals.items()
+            if each.used
+        }
+        found = {
+            "fields": fields,
+            "settings": self.settings,
+            "missing": self.missing,
+            "faults": self.faults,
+            "warnings": self.warnings,
+            "text": self.text(),
+        }
+        return json.dumps(found, indent=1, default=str)
 
     def config_text(self, network: list[Path], folder: Path) -> str:
         """Return a config for a file in `folder`. What is still wanted stands in comments."""
