@@ -3,7 +3,7 @@ VENV ?= .venv
 TOOLS ?= ../shared/bench
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-oldest lint bench bench-prepare bench-proxy
+.PHONY: demo test test-oldest lint qgis-plugin bench bench-prepare bench-proxy
 
 demo: $(VENV)/.installed
 	$(BIN)/roadwear run networks/sample-town.geojson --grid eea:100 -o demo/town-100m --overwrite
@@ -17,6 +17,9 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+qgis-plugin:
+	$(PYTHON) qgis_plugin/build.py dist/roadwear-qgis.zip
 
 # The tests, with each dependency at the lower bound that pyproject.toml states.
 test-oldest:

@@ -1,0 +1,75 @@
+"""The plugin as QGIS loads it, and its entry in the Processing Toolbox."""
+
+from __future__ import annotations
+
+import html
+from typing import Any
+
+from processing.core.ProcessingConfig import ProcessingConfig, Setting
+from qgis.core import Qgis, QgsApplication, QgsProcessingProvider
+from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices
+
+from roadwear_qgis.algorithms.base import NEWS
+from roadwear_qgis.algorithms.export import Export
+from roadwear_qgis.algorithms.hotspots import Hotspots
+from roadwear_qgis.algorithms.network import Inspect, Run
+from roadwear_qgis.installation import SETTING_TITLE, VARIABLE
+
+
+class Provider(QgsProcessingProvider):
+    """The algorithms, and the setting that names the command."""
+
+    def id(self) -> str:
+        return "roadwear"
+
+    def name(self) -> str:
+        return "roadwear"
+
+    def load(self) -> bool:
+        ProcessingConfig.settingIcons[self.name()] = self.icon()
+        setting = Setting(self.name(), VARIABLE, SETTING_TITLE, "", valuetype=Setting.FILE)
+        ProcessingConfig.addSetting(setting)
+        ProcessingConfig.readSettings()
+        self.refreshAlgorithms()
+        return True
+
+    def unload(self) -> None:
+        ProcessingConfig.removeSetting(VARIABLE)
+
+    def loadAlgorithms(self) -> None:
+        for kind in (Run, Inspect, Hotspots, Export):
+            self.addAlgorithm(kind())
+
+
+class Plugin(QObject):
+    """Adds the provider. On the desktop, it also shows warnings and reports."""
+
+    def __init__(self, iface: Any) -> None:
+        super().__init__()
+        self.iface = iface
+
+    def initProcessing(self) -> None:
+        self.provider = Provider()
+        QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+        NEWS.warned.connect(self._show_warnings)
+        NEWS.reported.connect(self._open_report)
+
+    def unload(self) -> None:
+        QgsApplication.processingRegistry().removeProvider(self.provider)
+        self.deleteLater()
+
+    @pyqtSlot(list)
+    def _show_warnings(self, warnings: list[str]) -> None:
+        """Keep them above the map until they are closed, as the log goes with its dialog."""
+        first = warnings[0] + f" (and {len(warnings) - 1} more)" * (len(warnings) > 1)
+        whole = "".join(f"<p>{html.escape(each)}</p>" for each in warnings)
+        level = Qgis.MessageLevel.Warning
+        self.iface.messageBar().pushMessage("roadwear", html.escape(first), whole, level, 0)
+
+    @pyqtSlot(str)
+    def _open_report(self, path: str) -> None:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(path))
