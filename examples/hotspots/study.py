@@ -1,6 +1,6 @@
 """Where the synthetic sample town's wear is worst, why, and who lives there.
 
-The districts and the residents are invented here. A real study reads the city's own files.
+The districts, residents and schools are invented here. A real study reads the city's own files.
 """
 
 from pathlib import Path
@@ -34,17 +34,33 @@ corner = rasterio.Affine(100, 0, centre.x - 6000, 0, -100, centre.y + 6000)
 with rasterio.open("residents.tif", "w", "GTiff", 120, 120, 1, CRS, corner, "float32") as raster:
     raster.write(residents, 1)
 
+# Three schools by their entrances, and a hospital by its grounds.
+x, y = centre.x, centre.y
+places = {
+    "Market School": shapely.Point(x + 40, y + 60),
+    "Garden School": shapely.Point(x + 900, y + 900),
+    "Meadow School": shapely.Point(x - 450, y - 380),
+    "Hospital": shapely.box(x - 1150, y + 80, x - 900, y + 300),
+}
+gpd.GeoDataFrame({"name": list(places)}, geometry=list(places.values()), crs=CRS).to_file(
+    "receptors.gpkg"
+)
+
 result = rw.run(TOWN, grid="eea:100", pollutants=["PM10", "Cu_PM10"], output="town", overwrite=True)
 
-dust = result.hotspots("PM10", zones="districts.gpkg", population="residents.tif")
+dust = result.hotspots(
+    "PM10", zones="districts.gpkg", population="residents.tif", receptors="receptors.gpkg"
+)
 dust.save("hotspots.gpkg", overwrite=True)
 print(dust)
 
 copper = result.hotspots("Cu_PM10")
-lived_by = dust.corridors.loc[dust.corridors.residents.idxmax()]
+by_people = result.hotspots("PM10", population="residents.tif", rank_by="residents")
+lived_by, receptor = by_people.corridors.iloc[0], dust.receptors.iloc[0]
 print(f"\nMost PM10 per km: {dust.corridors.name[0]}.")
 print(f"Most copper per km: {copper.corridors.name[0]}, as slow traffic brakes more.")
-print(f"Most residents within 100 m: {lived_by['name']}, with {lived_by.residents:,.0f}.")
+print(f"First by residents: {lived_by['name']}, with {lived_by.residents:,.0f} within 100 m.")
+print(f"Most PM10 nearby: {receptor.receptor}, {receptor.kg:.0f} kg, led by {receptor.main_road}.")
 
 result.plot("Cu_PM10").figure.savefig("copper.png")
 print("Open town/report.html in a browser, or hotspots.gpkg in QGIS.")

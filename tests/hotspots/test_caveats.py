@@ -4,7 +4,9 @@ import pytest
 from support import links, streets
 
 import roadwear as rw
+from roadwear.hotspots.caveats import KINDS, Caveats
 from roadwear.prepare import origins
+from roadwear.result.folder import read_folder
 
 LOCAL = "+proj=tmerc +lat_0=60 +lon_0=10 +k=1 +ellps=WGS84"
 
@@ -41,6 +43,15 @@ def test_the_words_of_prepare():
 def test_what_the_run_fills_in(fields, options, expected):
     filled = {"aadt": 700, "hdv_share": 0.07, "speed_kmh": 44}
     assert defaults(streets(3, **fields), defaults=filled, **options) == expected
+
+
+def test_defaults_are_told_where_the_links_cannot_be_read_again(tmp_path):
+    network, options = streets(2, aadt=[None, 5]), {"defaults": {"aadt": 700}}
+    rw.run(network, output=tmp_path / "whole", **options)
+    rw.run(network, output=tmp_path / "bare", links="none", **options)
+    [rows] = read_folder(tmp_path / "whole").link_tables()
+    marks = Caveats.of(read_folder(tmp_path / "bare")).marks(rows)
+    assert marks[KINDS.index("perhaps flow")].tolist() == [1, 1]
 
 
 def test_a_corridor_has_the_shares_of_its_mass():

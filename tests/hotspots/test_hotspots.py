@@ -274,3 +274,5 @@ def test_example(tmp_path):
     assert "Most PM10 per km: A 99." in printed
     assert "Most copper per km: Ring Road" in printed
     assert len(gpd.read_file(tmp_path / "hotspots.gpkg", layer="zones")) == 3
+    receptors = gpd.read_file(tmp_path / "hotspots.gpkg", layer="receptors")
+    assert len(receptors) == 4 and receptors.kg.all() and "First by residents" in printed

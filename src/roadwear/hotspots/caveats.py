@@ -82,7 +82,8 @@ def _traced(data: ResultData, remark: RemarkTally, filled: _Filled) -> _Filled:
     if remark.links == run.links.used or has_all_traffic:
         return filled._replace(column="", is_sure=True)
     alike = 0
-    if _keeps_values(run, filled.column):
+    # The report of a run with --links none has only the top links, and cannot count.
+    if data.read_links is not None and _keeps_values(run, filled.column):
         tables = (rows for rows in data.link_tables() if filled.column in rows.schema.names)
         alike = sum(int(filled.rows(rows).sum()) for rows in tables)
     if alike < remark.links:
@@ -99,8 +100,10 @@ def _keeps_values(run: Run, field: str) -> bool:
 
 def caveat_columns(shares: Floats) -> dict[str, Any]:
     """Return the columns for rows, given the share of their mass that is of each of `KINDS`."""
+    shares = shares.round(12)  # sums in another order must not turn all into 0.9999999999999999
     defaults = np.nan_to_num(shares[:-1])
-    percents = np.where(defaults > 0, np.maximum(np.round(100 * defaults), 1), 0).astype(int)
+    is_part = (defaults > 0) & (defaults < 1)
+    percents = np.where(is_part, np.clip(100 * defaults, 1, 99), 100 * defaults).round().astype(int)
     mixtures, mixture = np.unique(percents, axis=1, return_inverse=True)
     words = [
         ", ".join(
