@@ -68,8 +68,8 @@ def flag_of(key: str) -> str:
     >>> flag_of("io_style"), flag_of("series_columns")
     ('--io-style', '--series-column')
     """
-    tables = ("blanks", "checks", "columns", "defaults", "periods", "ratios")  # one entry a flag
-    is_table = key.endswith(tables)
+    tables = ("blanks", "checks", "columns", "constants", "defaults", "periods", "ratios")
+    is_table = key.endswith(tables)  # which has a flag for each entry
     return f"--{(key.removesuffix('s') if is_table else key).replace('_', '-')}"
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import PureWindowsPath
 from typing import Any
 
+from roadwear.dust.settings import DustSettings
 from roadwear.emissions.fleet import ALL_ROADS
 from roadwear.names import Name, sums_of
 from roadwear.report.tables import file_name
@@ -21,6 +22,7 @@ _METHOD_SETTINGS = (
     "scale_to",
     "scenario",
     "studded_multiplier",
+    *(key for key in DustSettings.model_fields if key != "dust_constants"),  # those are factors
     "hdv_speed_cap_kmh",
     "add",
     "defaults",
@@ -115,7 +117,8 @@ def method_remarks(
     before: ResultData, after: ResultData, names: Sequence[Name]
 ) -> tuple[list[str], list[str]]:
     """Say what else than traffic differs between the runs: as notes, and as warnings."""
-    unset = NetworkSettings().model_dump(mode="json")  # for results from before a setting was there
+    # For results from before a setting was there.
+    unset = NetworkSettings().model_dump(mode="json") | DustSettings().model_dump(mode="json")
     old, new = unset | before.run.settings.values, unset | after.run.settings.values
     notes = [
         _setting_note(key, old.get(key), new.get(key))

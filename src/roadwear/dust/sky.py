@@ -15,7 +15,7 @@ def saturation_hpa(temperature_c: ArrayLike, given: Constants = PACKAGED) -> Flo
     """
     celsius = np.asarray(temperature_c, float)
     exponent = given.magnus_slope * celsius / (celsius + given.magnus_offset_k)
-    return given.saturation_hpa * np.exp(exponent)
+    return np.asarray(given.saturation_hpa * np.exp(exponent))
 
 
 def clear_sky_wm2(

@@ -26,6 +26,8 @@ from roadwear.result.origin_sums import Origins, OriginSums, sum_by_origins
 from roadwear.tables.arrow import to_arrow
 
 if TYPE_CHECKING:
+    from roadwear.dust.batch import DustSums
+    from roadwear.dust.timeline import DustTimeline
     from roadwear.scenario.editing import Scenario
 
 
@@ -43,6 +45,7 @@ class Job:
     origins: tuple[str, ...] = ()  # of traffic; those to keep apart in `Sums.by_origins`
     # Looks at each batch and the days of the year, before any scenario; see `Sums.surveys`.
     survey: Callable[[Links, int], Any] | None = None
+    dust: "DustTimeline | None" = None
 
 
 @dataclass
@@ -63,6 +66,7 @@ class Sums:
     edits: dict[Remark, Floats] = field(default_factory=dict)  # a scenario's marks on its rows
     by_origins: dict[Origins, OriginSums] = field(default_factory=dict)
     surveys: list[Any] = field(default_factory=list)
+    dust: "DustSums | None" = None
     rejections: list[Rejection] = field(default_factory=list)
     # Of the links table, so that a later command can tell whether its file is still the same.
     rows: int = 0
@@ -94,6 +98,8 @@ class Sums:
         self.given_vehicle_km += other.given_vehicle_km
         self.evidence.add(other.evidence)
         self.surveys += other.surveys
+        if other.dust is not None:
+            self.dust = self.dust.plus(other.dust) if self.dust else other.dust
         self.rejections += other.rejections
         self.rows += other.rows
         self.columns = self.columns or other.columns
@@ -133,6 +139,12 @@ def compute_batch(job: Job, batch: Batch) -> Outcome:
         links = job.scenario(links, marks)
         sums.edits = marks.tally(links.traffic.aadt * links.length_km * job.days)
     km_per_vehicle = links.length_km * job.days
+    if job.dust is not None:
+        from roadwear.dust.batch import weathered
+
+        marks = Findings()
+        links, sums.dust = weathered(job.dust, links, marks)
+        sums.remarks |= marks.tally(links.traffic.aadt * km_per_vehicle)
     parts = emit(job.model, links.traffic, km_per_vehicle)
     carriers = job.model.carriers(parts)
     sums.parts, sums.on_links = parts.sum(axis=1), carriers.sum(axis=1)

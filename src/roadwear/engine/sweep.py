@@ -57,5 +57,9 @@ class Sweep:
 
     def _compute(self, batch: Batch) -> Outcome:
         # After a bad row the rest is only checked, so that the message can count them all.
-        job = replace(self.job, grid=None, link_names=None) if self._is_doomed() else self.job
+        job = (
+            replace(self.job, grid=None, link_names=None, dust=None)
+            if self._is_doomed()
+            else self.job
+        )
         return compute_batch(job, batch)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from roadwear.arrays import Floats, Ints
 from roadwear.export.receipt import Receipt, outside_note
 from roadwear.export.remainder_hours import remainder_amounts
 from roadwear.export.requirements import require_agreement
-from roadwear.export.timing import Timing
+from roadwear.export.timing import During, Timing
 from roadwear.gridding.areas import cell_areas_m2
 from roadwear.gridding.cells import Cells, CellSum, sum_cells
 from roadwear.gridding.cutting import share_out
@@ -45,20 +45,12 @@ class Gridded:
     grid: RegularGrid
     column: Ints  # of each occupied cell, counted from the window's corner
     row: Ints
-    groups: list[_Group]
-    remainder: _Remainder | None = None
+    # Gives `kg` for some hours. Ask for them in order of time; any thread may then use the answer.
+    during: During
 
     def kg(self, weights: Floats, hours: range) -> Floats:
         """Return hour × occupied cell for weights by carrier."""
-        timeline = self.timing.timeline
-        factors = timeline.factors(hours) * timeline.stream_weights(weights)[:, None]
-        kg = np.zeros((len(hours), len(self.row)))
-        for number, cell, amounts in self.groups:
-            kg[:, cell] += mixed(amounts, factors[number, : len(amounts)])
-        if self.remainder is not None:
-            amounts, shares = self.remainder
-            kg += mixed(amounts.reshape(-1, 1), factors.reshape(amounts.size, -1)) * shares
-        return kg
+        return self.during(hours)(weights)
 
     @cached_property
     def areas_m2(self) -> Floats:
@@ -75,6 +67,13 @@ class Gridded:
 
 def grid_by_hour(timing: Timing) -> Gridded:
     """Grid all streams, and any remainder. The tally of `timing` then holds what is on the grid."""
+    grid = timing.result.grid_definition
+    keys, during = timing.cells() or _cells_by_stream(timing)
+    column, row = columns_and_rows(keys)
+    return Gridded(timing, grid, column - grid.window.column, row - grid.window.row, during)
+
+
+def _cells_by_stream(timing: Timing) -> tuple[Ints, During]:
     result, streams = timing.result, timing.timeline.streams
     grid = result.grid_definition
     # Where hourly speeds apply, the amounts as run are gridded too, to say what those change.
@@ -111,9 +110,19 @@ def grid_by_hour(timing: Timing) -> Gridded:
         )
         for number, cells in by_group.items()
     ]
-    column, row = columns_and_rows(keys)
-    column, row = column - grid.window.column, row - grid.window.row
-    return Gridded(timing, grid, column, row, groups, remainder)
+
+    def kg_in(hours: range, weights: Floats) -> Floats:
+        timeline = timing.timeline
+        factors = timeline.factors(hours) * timeline.stream_weights(weights)[:, None]
+        kg = np.zeros((len(hours), len(keys)))
+        for number, cell, amounts in groups:
+            kg[:, cell] += mixed(amounts, factors[number, : len(amounts)])
+        if remainder is not None:
+            amounts, shares = remainder
+            kg += mixed(amounts.reshape(-1, 1), factors.reshape(amounts.size, -1)) * shares
+        return kg
+
+    return keys, lambda hours: partial(kg_in, hours)
 
 
 def grouped(links: Links, group: Ints) -> Iterator[tuple[int, Ints, Links]]:

@@ -7,18 +7,17 @@ for links in result.link_batches():
 timing.explain(receipt, "PM10", weights)
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from roadwear.arrays import Floats, sum_by
+from roadwear.arrays import Floats, Ints, sum_by
 from roadwear.export.receipt import Receipt
 from roadwear.network.links import Links
 from roadwear.result.data import ResultData
 from roadwear.temporal.clock import by_year, moment_of, year_hours
 from roadwear.temporal.hourly import shared_hours
-from roadwear.temporal.profiles import PROFILES
 from roadwear.temporal.seasons import season_share
 from roadwear.temporal.settings import TimeSettings
 from roadwear.temporal.timeline import (
@@ -31,6 +30,7 @@ from roadwear.temporal.timeline import (
 from roadwear.text import counted, figure, listing
 
 _MOST_OFFSET_H = 14
+During = Callable[[range], Callable[[Floats], Floats]]  # see `Gridded.during`
 
 
 @dataclass
@@ -64,13 +64,19 @@ class Timing:
             for total, row in zip(totals.T, amounts, strict=True):
                 total += sum_by(split.group, row * share, len(total))
         self._groups_seen |= set(np.unique(split.group).tolist())
-        self._far_from_series |= is_far_from_series(self.timeline, split.group, speed_kmh).any()
+        self._far_from_series |= bool(
+            is_far_from_series(self.timeline, split.group, speed_kmh).any()
+        )
         return split
 
     def widen(self, timeline: Timeline) -> None:
         """Go on with a timeline that has the same streams first, and perhaps more."""
         more = len(timeline.streams) - len(self.timeline.streams)
         self.timeline, self.totals = timeline, np.pad(self.totals, [(0, 0), (0, 0), (0, more)])
+
+    def cells(self) -> tuple[Ints, During] | None:
+        """Return the occupied cells and their hours, unless gridding the streams gives those."""
+        return None
 
     def mass(self, weights: Floats, hours: range, traffic_alone: bool = True) -> float:
         """Return the kg of the tallied links in some hours, without those in `gaps`.
@@ -88,12 +94,7 @@ class Timing:
     def explain(self, receipt: Receipt, name: str, weights: Floats) -> None:
         """Add what was assumed, and what hourly speeds and rain do to one name."""
         settings, timeline, hours = self.settings, self.timeline, self.timeline.hours
-        own = [path.name for path in (settings.week_profile, settings.month_profile) if path]
-        rest = f"{listing(own)}, and for the rest " if own else ""
-        receipt.notes += [
-            f"Profiles, in {settings.timezone}: {rest}{PROFILES[settings.profile]}.",
-            *self.notes,
-        ]
+        receipt.notes += self.notes
         if len(periods := self.result.run.periods) > 1:
             receipt.notes.append(f"The periods {listing(periods)} keep their traffic.")
         if timeline.schedule.counts.speeds_kmh or timeline.rain:

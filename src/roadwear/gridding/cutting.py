@@ -1,7 +1,7 @@
 """Cut lines at cell edges, and share each link's quantities among cells by ground length."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from roadwear.gridding.grid import (
     cell_keys,
     check_size,
 )
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
 
 MOST_CROSSINGS_OF_A_LINK = 5_000_000
 MOST_PIECES_AT_ONCE = 1_000_000
@@ -63,11 +66,27 @@ def share_out(
 
     for pieces in cut(track, grid):
         add(pieces.key, per_m.take(pieces.link, axis=1) * pieces.length_m)
-    points = np.flatnonzero(length_m == 0)
-    if len(points):  # a link of no length puts all it has into the cell where it stands
-        vertex = np.searchsorted(track.lines.link, points)
-        add(keys_at(*_positions(grid, track, vertex)), values[:, points])
+    if len(points := np.flatnonzero(length_m == 0)):
+        add(_keys_of_points(grid, track, points), values[:, points])
     return total.cells(), outside
+
+
+def shares_in_cells(track: Track, length_m: Floats, grid: RegularGrid) -> tuple[Ints, "csc_array"]:
+    """Return the keys of the cells that links touch, and their shares as cell × link."""
+    from scipy.sparse import csc_array
+
+    found = [(link, key, metres / length_m[link]) for link, key, metres in cut(track, grid)]
+    if len(points := np.flatnonzero(length_m == 0)):
+        found.append((points, _keys_of_points(grid, track, points), np.ones(len(points))))
+    link, key, share = map(np.concatenate, zip(*found, strict=True))
+    inside = grid.window.holds(key) & (share > 0)
+    keys, cell = np.unique(key[inside], return_inverse=True)
+    return keys, csc_array((share[inside], (cell, link[inside])), (len(keys), len(length_m)))
+
+
+def _keys_of_points(grid: RegularGrid, track: Track, links: Ints) -> Ints:
+    """A link of no length puts all it has into the cell where it stands."""
+    return keys_at(*_positions(grid, track, np.searchsorted(track.lines.link, links)))
 
 
 def cut(track: Track, grid: RegularGrid) -> Iterator[Pieces]:

@@ -13,7 +13,7 @@ from roadwear.emissions.model import Model, Part
 from roadwear.method.draws import DRAWS, Draws, Errors, Term
 from roadwear.method.ranges import Spread, content_spread, rate_spread
 from roadwear.method.traffic_errors import level_errors, scatter_errors
-from roadwear.names import ALL_VEHICLES, HEAVY, JOINT_SOURCE, MASS, NUMBER, Name, widest
+from roadwear.names import ALL_VEHICLES, HEAVY, JOINT_SOURCE, MASS, NUMBER, STUDS, Name, widest
 from roadwear.result.origin_sums import Origins, OriginSums
 from roadwear.result.record import Addition, Driver, Interval, Uncertainty
 from roadwear.text import figure, listing
@@ -65,6 +65,7 @@ def estimate_uncertainty(
     is_tier1 = JOINT_SOURCE in model.factors.sources
     notes = _notes(record, names)
     modelled = ["the country's modelled cars"] if model.fleet.country else []
+    modelled += ["the road-dust model and its weather"] if STUDS in model.sources else []
     if unranged_all := [*(() if is_tier1 else _NEVER_RANGED), *modelled, *left_out]:
         notes.append(f"Left out for want of a range: {listing(unranged_all, 10)}.")
     return Addition(record, notes, [warning] if too_narrow else [])

@@ -24,7 +24,7 @@ from roadwear.network.remarks import open_check
 from roadwear.pipeline.plan import Plan
 from roadwear.pipeline.settings import RunSettings
 from roadwear.pipeline.whole import Whole
-from roadwear.result.folder import ALWAYS_WRITTEN, is_result_file
+from roadwear.result.folder import ALWAYS_WRITTEN, OF_DUST, is_result_file
 from roadwear.result.record import (
     Addition,
     AppliedScenario,
@@ -86,8 +86,13 @@ def make_record(
         "report.html": settings.report,
         "rejected.csv": settings.skip_invalid,
         "uncertainty.csv": settings.uncertainty,
+        **dict.fromkeys(OF_DUST, plan.dust is not None),
     }
-    scenario = uncertainty = None
+    scenario = uncertainty = dust = None
+    if plan.dust and sums.dust:
+        from roadwear.pipeline.dust import describe_dust
+
+        dust = describe_dust(plan.dust, sums.dust)
     if job.scenario is not None:
         entry, notes, doubts = job.scenario.review(sums.edits)
         scenario = Addition(AppliedScenario(**entry), notes, doubts)
@@ -96,6 +101,7 @@ def make_record(
         by_origins = {} if scaling or whole.remainder else sums.by_origins
         uncertainty = uncertainty_of(settings, job.model, names, whole.parts, by_origins)
     steps = {
+        "Road dust": dust,
         "Remainder": whole.remainder,
         "Scaling": scaling,
         "Scenario": scenario,
@@ -105,6 +111,7 @@ def make_record(
     warnings += _unused_fleet_rows(sweep, plan)
     warnings += [text for step in steps.values() if step for text in step.warnings]
     return Run(
+        format_version=2 if dust else 1,
         roadwear_version=__version__,
         run_id=secrets.token_hex(8),
         created=f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}",
@@ -137,6 +144,7 @@ def make_record(
         scenario=scenario.entry if scenario else None,
         uncertainty=uncertainty.entry if uncertainty else None,
         remainder=whole.remainder.entry if whole.remainder else None,
+        dust=dust.entry if dust else None,
     )
 
 

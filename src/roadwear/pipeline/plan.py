@@ -4,13 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from roadwear.dust.settings import refuse_idle_options
 from roadwear.emissions.assumptions import check_fields
 from roadwear.emissions.emit import days_in
-from roadwear.emissions.model import with_own
+from roadwear.emissions.model import build_model, with_own
 from roadwear.emissions.own_names import own_emissions
 from roadwear.emissions.pollutants import asks_for_number, names_of_run
 from roadwear.engine.batch import Job
-from roadwear.errors import InputError
+from roadwear.errors import InputError, flag_of
 from roadwear.files.paths import files_among
 from roadwear.gridding.definitions import grid_file, resolve_grid
 from roadwear.gridding.grid import check_values
@@ -22,6 +23,7 @@ from roadwear.pipeline.settings import RunSettings
 from roadwear.remainder.settings import check_remainder_options
 
 if TYPE_CHECKING:
+    from roadwear.dust.planning import DustPlan
     from roadwear.remainder.national import National
     from roadwear.remainder.planning import RemainderPlan
     from roadwear.scaling.reported import Reported
@@ -36,6 +38,7 @@ class Plan(NamedTuple):
     single_part_links: bool
     reported: "Reported | None"
     remainder: "RemainderPlan | None"
+    dust: "DustPlan | None"
 
 
 def with_year_of_table(settings: RunSettings) -> RunSettings:
@@ -50,7 +53,13 @@ def with_year_of_table(settings: RunSettings) -> RunSettings:
 def make_plan(settings: RunSettings, frame: Any, config: Path | None) -> Plan:
     """Read and check every input but the network's rows. `frame` stands in for its files."""
     check_remainder_options(settings)
+    _check_weather(settings)
     model, method_files = resolve_model(settings)
+    if settings.weather is not None:
+        from roadwear.dust.factors import with_dust
+
+        factors = with_dust(model.factors, settings.dust_constants, settings.sand is not None)
+        model = build_model(factors, model.fleet, asks_for_number(settings.pollutants))
     national = None
     if settings.remainder is not None:
         from roadwear.remainder.national import read_national
@@ -72,11 +81,18 @@ def make_plan(settings: RunSettings, frame: Any, config: Path | None) -> Plan:
     inputs = [*network.files, *method_files, *named_files]
     single = all(source.geometry_type == "LineString" for source in network.sources)
 
-    scenario = reported = remainder = None
+    scenario = reported = remainder = dust = None
+    if settings.weather is not None:
+        from roadwear.dust.planning import plan_dust
+
+        dust = plan_dust(settings, model, network)
+        inputs += settings.dust_files
     if settings.scenario:
         from roadwear.scenario.loading import load_scenario
 
-        scenario = load_scenario(settings.scenario, model, network)
+        scenario = load_scenario(
+            settings.scenario, model, network, dust.timeline.winter_ratio if dust else 0
+        )
         inputs += scenario.files
         single = single and not scenario.cuts_links
     if settings.scale_to:
@@ -99,7 +115,21 @@ def make_plan(settings: RunSettings, frame: Any, config: Path | None) -> Plan:
     origins = origins_to_sum(settings)
     job = Job(network, model, days, settings.skip_invalid, grid, on_links, scenario, origins)
     job = replace(job, survey=remainder.survey) if remainder else job
-    return Plan(job, names, list(dict.fromkeys(inputs)), single, reported, remainder)
+    job = replace(job, dust=dust.timeline) if dust else job
+    return Plan(job, names, list(dict.fromkeys(inputs)), single, reported, remainder, dust)
+
+
+def _check_weather(settings: RunSettings) -> None:
+    refuse_idle_options(settings)
+    reasons = {
+        "remainder": "the road-dust model follows links, and the remainder is on none",
+        "scale_to": "reported totals would replace the level that the weather gives",
+    }
+    for key, reason in reasons.items():
+        if settings.weather is not None and getattr(settings, key) is not None:
+            raise InputError(
+                f"--weather does not go with {flag_of(key)}: {reason}. Leave one of them out."
+            )
 
 
 def _check_country(settings: RunSettings, *tables: "National | Reported | None") -> None:

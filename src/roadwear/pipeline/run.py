@@ -123,9 +123,8 @@ def execute(
         tables = _sweep(sweep, settings, client, writer, plan.single_part_links)
         whole = whole_of(sweep, plan)
         run = make_record(sweep, whole, settings, plan, config, options, list(checksums), scaling)
-        result = ResultData.in_memory(
-            run, job.model, whole.cells, tables, sweep.sums.rejections, whole.remainder_shares
-        )
+        held = tables, sweep.sums.rejections, whole.remainder_shares, whole.road_hours
+        result = ResultData.in_memory(run, job.model, whole.cells, *held)
         if writer is None or settings.output is None:
             return result
         writer.finish(replace(result, read_links=links_reader(writer.draft, run)))

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, PlainValidator
 
+from roadwear.dust.settings import DustSettings
 from roadwear.errors import InputError
 from roadwear.files.paths import InMemory, StrPath
 from roadwear.remainder.settings import RemainderSettings
@@ -33,7 +34,7 @@ def _as_extent(value: Any) -> Any:
     return ",".join(map(str, value)) if has_text else value
 
 
-class RunSettings(RemainderSettings, NetworkSettings, MethodSettings):
+class RunSettings(RemainderSettings, NetworkSettings, MethodSettings, DustSettings):
     """All that decides a run."""
 
     output: FilePath | None = option(None, "The result folder.", "DIR")

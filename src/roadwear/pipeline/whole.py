@@ -1,6 +1,7 @@
 """What a finished pass emits in all. Here the remainder joins the links, as more cells."""
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from roadwear.gridding.cells import Cells
 from roadwear.names import CLASSES
 from roadwear.pipeline.plan import Plan
 from roadwear.result.record import Addition, Remainder
+
+if TYPE_CHECKING:
+    from roadwear.dust.hours import RoadHours
 
 
 class Whole(NamedTuple):
@@ -23,13 +27,19 @@ class Whole(NamedTuple):
     remainder: Addition[Remainder] | None = None
     remainder_carriers: Floats | None = None
     remainder_shares: Floats | None = None  # of each of `cells`
+    road_hours: "RoadHours | None" = None
 
 
 def whole_of(sweep: Sweep, plan: Plan) -> Whole:
     """Add the remainder, if the run has one, to the sums and cells of a pass."""
     job, sums = sweep.job, sweep.sums
     if plan.remainder is None:
-        return Whole(sums.parts, sums.vehicle_km, sweep.cells(), sums.outside)
+        whole = Whole(sums.parts, sums.vehicle_km, sweep.cells(), sums.outside)
+        if job.dust and sums.dust:
+            return whole._replace(
+                road_hours=replace(job.dust.road, emitted=sums.dust.ledger.emitted)
+            )
+        return whole
     assert job.grid is not None
     rest = plan.remainder.left_by(sums.surveys, sums.parts, job)
     parts = np.array(rest.entry.part_totals)

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from roadwear.arrays import Floats
 from roadwear.emissions.emit import emit
+from roadwear.emissions.traffic import Traffic
 from roadwear.gridding.cells import combine
 from roadwear.names import Name, leading_name, only_name
 from roadwear.result.data import ResultData
@@ -15,8 +16,12 @@ from roadwear.tables.arrow import floats_of
 
 def link_carriers(data: ResultData, rows: pa.RecordBatch) -> Floats:
     """Emit rows again (carrier × row), which gives the names that the table has no column for."""
-    km_per_vehicle = floats_of(rows["length_km"]) * data.run.days
-    return data.model.carriers(emit(data.model, data.traffic_of(rows), km_per_vehicle))
+    return carriers_of(data, data.traffic_of(rows), floats_of(rows["length_km"]))
+
+
+def carriers_of(data: ResultData, traffic: Traffic, length_km: Floats) -> Floats:
+    """Return what some of a result's traffic emits in a year, as carrier × link."""
+    return data.model.carriers(emit(data.model, traffic, length_km * data.run.days))
 
 
 def link_amounts(data: ResultData, rows: pa.RecordBatch, names: Iterable[Name]) -> Floats:

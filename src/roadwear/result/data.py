@@ -37,6 +37,8 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
+    from roadwear.dust.hours import RoadHours
+
 LinkReader = Callable[[bool], Iterable[pa.RecordBatch]]  # see `ResultData.link_tables`
 _LABELS = ("link_id", "part", *LABEL_FIELDS, *NUMERIC_LABELS)
 
@@ -53,6 +55,7 @@ class ResultData:
     folder: Path | None = None
     rejections: Sequence[Rejection] = ()  # only in the process that ran; else see rejected.csv
     load_shares: Callable[[], Floats] | None = None  # see `remainder_shares`
+    load_road: Callable[[], "RoadHours"] | None = None
 
     @classmethod
     def in_memory(
@@ -63,11 +66,13 @@ class ResultData:
         tables: list[pa.RecordBatch],
         rejections: Sequence[Rejection],
         remainder_shares: Floats | None = None,
+        road_hours: "RoadHours | None" = None,
     ) -> Self:
         """Hold a result that has no folder."""
         read = partial(_held, tables) if tables else None
         shares = None if remainder_shares is None else partial(np.asarray, remainder_shares)
-        return cls(run, model, partial(replace, cells), read, None, rejections, shares)
+        road = None if road_hours is None else partial(replace, road_hours)
+        return cls(run, model, partial(replace, cells), read, None, rejections, shares, road)
 
     @cached_property
     def record(self) -> dict[str, Any]:
@@ -117,6 +122,11 @@ class ResultData:
     def remainder_shares(self) -> Floats | None:
         """The share of the remainder that each of `cells` holds, if the run has one."""
         return self.load_shares() if self.load_shares else None
+
+    @cached_property
+    def road_hours(self) -> "RoadHours | None":
+        """The state of the road and the emissions in each hour, if the run had weather."""
+        return self.load_road() if self.load_road else None
 
     @property
     def remainder_carriers(self) -> Floats:

@@ -6,9 +6,10 @@ import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
+from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
@@ -25,6 +26,7 @@ from roadwear.gis.writing import read_vectors
 from roadwear.gridding.cells import Cells
 from roadwear.gridding.grid import RegularGrid, cell_keys, columns_and_rows
 from roadwear.gridding.netcdf import write_netcdf
+from roadwear.names import USUAL_NAME
 from roadwear.network.findings import Rejection
 from roadwear.result.checked_links import CheckedLinks
 from roadwear.result.commands import run_command
@@ -32,15 +34,21 @@ from roadwear.result.data import LinkReader, ResultData
 from roadwear.result.record import FORMAT_VERSION, Interval, Run, Stamp
 from roadwear.tables.arrow import floats_of, to_arrow
 from roadwear.tables.writing import NOT_ESTIMATED, write_csv
+from roadwear.temporal.clock import hour_of
+
+if TYPE_CHECKING:
+    from roadwear.dust.hours import RoadHours
 
 LINKS_LAYER = "links"
 ALWAYS_WRITTEN = ("grid.nc", "totals.csv", "run.json", "model.json", "cells.parquet")
+OF_DUST = ("dust.parquet", "schedule.json")
 _SOMETIMES_WRITTEN = (
     "links.gpkg",
     "links.parquet",
     "rejected.csv",
     "uncertainty.csv",
     "report.html",
+    *OF_DUST,
 )
 # What JSON or a table of the wrong shape raises.
 _MISFITS = (LookupError, TypeError, ValueError, AttributeError)
@@ -89,6 +97,11 @@ def write_core(folder: Path, data: ResultData) -> None:
         _write_rejected(folder / "rejected.csv", data.rejections)
     if data.run.uncertainty:
         write_csv(folder / "uncertainty.csv", INTERVAL_COLUMNS, data.run.uncertainty.rows)
+    if data.road_hours is not None:
+        from roadwear.dust.hours import write_road, write_schedule
+
+        write_road(folder / "dust.parquet", data.road_hours)
+        write_schedule(folder / "schedule.json", data.road_hours)
     _write_json(folder / "model.json", data.model.to_record())
     _write_json(folder / "run.json", data.run.to_json())
 
@@ -126,9 +139,9 @@ def read_folder(folder: StrPath) -> ResultData:
             carriers = model.carriers(np.array(run.remainder.part_totals))
             _require_ledger(run, model, carriers, "remainder")
     shares = partial(_read_shares, folder, run) if run.remainder else None
-    data = ResultData(
-        run, model, partial(_read_cells, folder, run, model), None, load_shares=shares
-    )
+    road = partial(_read_road, folder, run, model) if run.dust else None
+    cells = partial(_read_cells, folder, run, model)
+    data = ResultData(run, model, cells, None, load_shares=shares, load_road=road)
     return stored_in(folder, data)
 
 
@@ -241,6 +254,24 @@ def _read_shares(folder: Path, run: Run) -> Floats:
         if not math.isclose(shares.sum() + run.remainder.share_outside, 1, rel_tol=1e-9):
             raise ValueError("its shares of the remainder do not add up")
     return shares
+
+
+def _read_road(folder: Path, run: Run, model: Model) -> "RoadHours":
+    from roadwear.dust.hours import read_road, read_schedule
+
+    dust = run.dust
+    assert dust is not None
+    with _reading(folder / "schedule.json", run) as path:
+        schedule = read_schedule(path, dust.timezone)
+    with _reading(folder / "dust.parquet", run) as path:
+        hours = range(*(hour_of(datetime.fromisoformat(each)) for each in (dust.start, dust.end)))
+        road = read_road(path, hours, dust.timezone, schedule)
+        assert road.emitted is not None
+        for source, entry in dust.ledger.items():
+            found = (model.weights(USUAL_NAME._replace(source=source)) @ road.emitted).sum()
+            if not math.isclose(found, entry.direct + entry.suspended, rel_tol=1e-9, abs_tol=1e-12):
+                raise ValueError("it does not give the PM10 that run.json has")
+    return road
 
 
 def _write_json(path: Path, content: Any) -> None:

@@ -6,7 +6,8 @@ from typing import Any, Generic, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
-FORMAT_VERSION = 1
+# Version 2 adds road dust. Other results keep version 1, so that older releases still open them.
+FORMAT_VERSION = 2
 T = TypeVar("T")
 
 
@@ -151,6 +152,27 @@ class Remainder(NamedTuple):
         return sum(self.vehicle_km_by_class.values())
 
 
+class DustBalance(NamedTuple):
+    """One source's kg of PM10 in the weather's hours. The first is the sum of the others."""
+
+    worn: float  # or, of sand, spread
+    direct: float
+    suspended: float
+    washed: float
+    load_change: float
+
+
+class Dust(NamedTuple):
+    """The hours and the place of the road-dust model, and its ledger by source."""
+
+    timezone: str
+    start: str
+    end: str
+    longitude: float
+    latitude: float
+    ledger: dict[str, DustBalance]
+
+
 class AppliedScenario(NamedTuple):
     """A scenario's measures: the keys of each as written, its `text` and its `links_changed`."""
 
@@ -198,7 +220,7 @@ class Uncertainty(NamedTuple):
 class Run:
     """All that a result says about itself. An entry that is added later needs a default."""
 
-    format_version: int = FORMAT_VERSION
+    format_version: int = 1
     roadwear_version: str
     run_id: str
     created: str
@@ -228,6 +250,7 @@ class Run:
     scenario: AppliedScenario | None = None
     uncertainty: Uncertainty | None = None
     remainder: Remainder | None = None
+    dust: Dust | None = None
 
     @property
     def link_part_totals(self) -> list[float]:

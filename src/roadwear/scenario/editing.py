@@ -17,7 +17,7 @@ from roadwear.geometry.zones import Stretches, Zones, cut_at_borders, stretch_wk
 from roadwear.names import CLASSES
 from roadwear.network.findings import Findings, Remark
 from roadwear.network.links import Links
-from roadwear.scenario.measures import Action, BatteryShare, FlowChange, Reduction
+from roadwear.scenario.measures import FIELD_SET_BY, Action, BatteryShare, FlowChange, Reduction
 from roadwear.tables.arrow import to_arrow
 from roadwear.tables.numbers import to_text
 from roadwear.text import counted
@@ -54,8 +54,8 @@ class Scenario:
     @property
     def fields(self) -> frozenset[str]:
         """The link fields that the measures set."""
-        sets_share = any(isinstance(measure.action, BatteryShare) for measure in self.measures)
-        return frozenset(["bev_share"] if sets_share else [])
+        kinds = {type(measure.action) for measure in self.measures}
+        return frozenset(field for kind, field in FIELD_SET_BY.items() if kind in kinds)
 
     def __call__(self, links: Links, findings: Findings) -> Links:
         """Apply the measures. A link is cut only where its two sides come to differ."""
@@ -156,8 +156,8 @@ def _rows(traffic: Traffic, row: Ints) -> Traffic:
 
 def _differs_from_previous(traffic: Traffic) -> Bools:
     edited = [*traffic.flow.reshape(-1, traffic.flow.shape[-1]), *traffic.kept.values()]
-    if "bev_share" in traffic.conditions:
-        edited.append(np.nan_to_num(traffic.conditions["bev_share"], nan=-1))
+    shares = traffic.conditions.keys() & FIELD_SET_BY.values()
+    edited += [np.nan_to_num(traffic.conditions[field], nan=-1) for field in shares]
     return np.asarray((np.diff(edited, axis=1) != 0).any(axis=0))
 
 

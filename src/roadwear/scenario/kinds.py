@@ -11,7 +11,7 @@ from roadwear.emissions.model import Model
 from roadwear.errors import InputError, unknown
 from roadwear.files.paths import InMemory
 from roadwear.names import CLASSES, HEAVY, VEHICLE_GROUPS, plain
-from roadwear.scenario.measures import Action, BatteryShare, FlowChange, Reduction
+from roadwear.scenario.measures import Action, BatteryShare, FlowChange, Reduction, StuddedShare
 from roadwear.settings.declaring import Section
 from roadwear.text import listing
 
@@ -96,11 +96,24 @@ class _BevShare(Kind):
     share: Share
 
     def action(self, model: Model, where: str) -> tuple[Action, str]:
-        try:
-            check_fields(model, ["bev_share"])
-        except InputError as error:
-            raise InputError(f"{where}: {error}") from None
+        _require_field(model, "bev_share", where)
         return BatteryShare(self.share), f"Battery cars make up {100 * self.share:g} % of cars"
+
+
+class _StuddedShare(Kind):
+    share: Share
+
+    def action(self, model: Model, where: str) -> tuple[Action, str]:
+        _require_field(model, "studded_share", where)
+        text = f"Studded tyres make up {100 * self.share:g} % of the year's light traffic"
+        return StuddedShare(self.share), text
+
+
+def _require_field(model: Model, field: str, where: str) -> None:
+    try:  # with the one field that a set may need, which the network is asked for elsewhere
+        check_fields(model, [field, "traffic_situation"])
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
 
 
 class _HeavyBan(_OfVehicles):
@@ -147,6 +160,7 @@ class _Reduction(_OfVehicles):
 KINDS: dict[str, type[Kind]] = {
     "traffic_growth": _TrafficGrowth,
     "bev_share": _BevShare,
+    "studded_share": _StuddedShare,
     "heavy_ban": _HeavyBan,
     "heavy_cut": _HeavyCut,
     "reduction": _Reduction,

@@ -22,18 +22,25 @@ from roadwear.network.reading import Network
 from roadwear.network.text_numbers import cells_of
 from roadwear.scenario.editing import Measure, Scenario, comparable
 from roadwear.scenario.kinds import KINDS, Kind, Outline
-from roadwear.scenario.measures import Reduction
+from roadwear.scenario.measures import Reduction, StuddedShare
 from roadwear.settings.loading import S, validated
 from roadwear.tables.arrow import to_arrow
 from roadwear.tables.frames import wrong_kind
 from roadwear.tables.toml import read_toml
+from roadwear.temporal.seasons import season_share
+from roadwear.temporal.settings import STUDDED_SEASON
 from roadwear.text import counted, listing
 
 MOST_MEASURES = 200
 
 
-def load_scenario(given: StrPath | InMemory, model: Model, network: Network) -> Scenario:
-    """Read a scenario file, or a dict with its keys, and the zones that it names."""
+def load_scenario(
+    given: StrPath | InMemory, model: Model, network: Network, winter_ratio: float = 0
+) -> Scenario:
+    """Read a scenario file, or a dict with its keys, and the zones that it names.
+
+    `winter_ratio` is the winter's share of studded tyres over the year's, if the run knows it.
+    """
     path = given if isinstance(given, InMemory) else Path(given)
     name, tables = _read_tables(path)
     folder, files = path.parent if isinstance(path, Path) else Path(), files_among(path)
@@ -45,6 +52,8 @@ def load_scenario(given: StrPath | InMemory, model: Model, network: Network) -> 
     for number, keys in enumerate(tables, 1):
         entry = _read_measure(keys, where := f"{path}, measure {number}")
         action, text = entry.action(model, where)
+        if isinstance(action, StuddedShare):
+            text += _in_winter(action.share, winter_ratio, where)
         text = f"{entry.name}: {text}" if entry.name else text
         if 0 < abs(percent := keys.get("percent", 0)) < 1:
             warnings.append(f"{where}: percent is read as {percent:g} %, not as a fraction.")
@@ -82,6 +91,19 @@ def load_scenario(given: StrPath | InMemory, model: Model, network: Network) -> 
             written["zone"] = f"{area} {checksums[key]}"
         measures.append(Measure(action, text, written, zone, labels))
     return Scenario(name, tuple(measures), model, list(dict.fromkeys(files)), warnings)
+
+
+def _in_winter(share: float, known_ratio: float, where: str) -> str:
+    """People know the winter's share, so say what the year's comes to."""
+    times = known_ratio or 1 / season_share(STUDDED_SEASON)
+    season = "winter" if known_ratio else f"a winter of {STUDDED_SEASON}"
+    if known_ratio and share * times > 1:
+        raise InputError(
+            f"{where}: share is of the whole year's light traffic, so {share:g} would be "
+            f"{100 * share * times:.0f} % in winter. If it is the winter's, divide it by "
+            f"{times:.3g}."
+        )
+    return f", which is {100 * share * times:.3g} % in {season}"
 
 
 def _read_tables(path: Input) -> tuple[str, list[dict[str, Any]]]:

@@ -8,7 +8,7 @@ from roadwear.arrays import Bools, Floats
 from roadwear.emissions.model import Model
 from roadwear.emissions.shares import type_shares
 from roadwear.emissions.traffic import Traffic
-from roadwear.names import CLASSES
+from roadwear.names import CLASSES, LIGHT
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,21 @@ class BatteryShare:
 
 
 @dataclass(frozen=True)
+class StuddedShare:
+    """A new share of studded tyres in the whole year's light traffic."""
+
+    share: float
+
+    def apply(self, model: Model, traffic: Traffic, rows: Bools) -> tuple[Traffic, Bools]:
+        """Return the new traffic, and the rows that changed."""
+        own = traffic.conditions.get("studded_share", np.full(len(rows), np.nan))
+        has_light = np.any([_has(traffic, name) for name in LIGHT], axis=0)
+        changed = rows & has_light & (np.nan_to_num(own) != self.share)
+        conditions = traffic.conditions | {"studded_share": np.where(changed, self.share, own)}
+        return replace(traffic, conditions=conditions), changed
+
+
+@dataclass(frozen=True)
 class Reduction:
     """Less wear from one source, for some vehicle types."""
 
@@ -68,7 +83,8 @@ class Reduction:
         return replace(traffic, kept=kept), changed
 
 
-Action = FlowChange | BatteryShare | Reduction
+Action = FlowChange | BatteryShare | StuddedShare | Reduction
+FIELD_SET_BY = {BatteryShare: "bev_share", StuddedShare: "studded_share"}
 
 
 def _has(traffic: Traffic, vehicle_class: str) -> Bools:

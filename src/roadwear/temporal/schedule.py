@@ -19,7 +19,8 @@ from roadwear.temporal.clock import (
 from roadwear.temporal.hourly import HOURS_OF_A_YEAR, Hourly, HourlyCounts
 from roadwear.temporal.profiles import HOLIDAY, Profiles
 from roadwear.temporal.scopes import narrowest
-from roadwear.temporal.seasons import STUDDED_SEASON, in_season
+from roadwear.temporal.seasons import in_season
+from roadwear.temporal.settings import STUDDED_SEASON
 
 
 class Flow(NamedTuple):

@@ -10,8 +10,8 @@ from roadwear.errors import InputError
 from roadwear.files.paths import Input
 from roadwear.tables.reading import read_table
 from roadwear.temporal.clock import QUARTERS, LocalTime, local_time
+from roadwear.temporal.settings import STUDDED_SEASON
 
-STUDDED_SEASON = "11-01/04-15"
 _SEASON = re.compile(r"(\d\d?)-(\d\d?)/(\d\d?)-(\d\d?)")
 
 

@@ -14,9 +14,8 @@ from roadwear.files.paths import Input, files_among
 from roadwear.names import WEAR_SOURCES, plain
 from roadwear.settings.declaring import Section, option
 from roadwear.settings.kinds import FileOrObject, as_input
-from roadwear.temporal.clock import zone_of
-from roadwear.temporal.seasons import STUDDED_SEASON, season_limits
 
+STUDDED_SEASON = "11-01/04-15"
 _DATES = re.compile(r"\s*\d{4}-\d\d-\d\d\s*(,|$)")
 _MOST_WET_MULTIPLIER = 100
 
@@ -48,11 +47,15 @@ def _as_word(value: Any) -> Any:
 
 
 def _known_zone(name: str) -> str:
+    from roadwear.temporal.clock import zone_of  # not for --help to wait for
+
     zone_of(name)
     return name
 
 
 def _known_season(season: str) -> str:
+    from roadwear.temporal.seasons import season_limits
+
     season_limits(season)
     return season
 

@@ -2,7 +2,7 @@
 
 import errno
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,12 +11,12 @@ import netCDF4
 import numpy as np
 from isal import isal_zlib
 
-from roadwear.arrays import Ints
+from roadwear.arrays import Floats, Ints
 from roadwear.export.gridded import HOUR_S, Gridded, grid_by_hour, hourly_receipt
 from roadwear.export.receipt import Receipt
 from roadwear.export.settings import NamesSettings
 from roadwear.export.size import announce_size
-from roadwear.export.time_options import open_timing
+from roadwear.export.time_options import open_timing, timezone_of
 from roadwear.files.outputs import new_file
 from roadwear.files.paths import library_path
 from roadwear.gridding.cf import ON_GRID
@@ -41,6 +41,7 @@ _VALUES_IN_A_CHUNK, _MOST_HOURS_IN_A_CHUNK = 2**17, 168
 _OCCUPIED_BYTES, _EMPTY_BYTES = 4.2, 0.006
 _GLOBE, _OUTWARD = (-180, -90, 180, 90), np.array([-1, -1, 1, 1])  # west, south, east, north
 _MARGIN_DEGREES = 10  # twice the largest cells of GEOS-Chem
+_Task = tuple[range, Name, Callable[[Floats], Floats]]
 
 
 class _Tile(NamedTuple):
@@ -108,7 +109,10 @@ def _define(
     hours: range,
     chunk: tuple[int, int, int],
 ) -> None:
-    about = {"traffic_timezone": settings.timezone, "comment": "NFR 1A3bvi and 1A3bvii."}
+    about = {
+        "traffic_timezone": timezone_of(result, settings),
+        "comment": "NFR 1A3bvi and 1A3bvii.",
+    }
     dataset.setncatts(result.attributes() | about)
     dimensions = add_grid(dataset, result.grid_definition)
     dataset.createDimension("time", None)
@@ -156,9 +160,9 @@ def _fill(
     tiles = list(_tiles(gridded, *chunk[1:]))
     empty = isal_zlib.compress(np.zeros(chunk, np.float32).data, 1)
 
-    def pack(task: tuple[range, Name]) -> tuple[range, Name, float, list[bytes]]:
-        block, name = task
-        flux = (gridded.kg(model.weights(name), block) / m2_s).astype(np.float32)
+    def pack(task: _Task) -> tuple[range, Name, float, list[bytes]]:
+        block, name, kg_of = task
+        flux = (kg_of(model.weights(name)) / m2_s).astype(np.float32)
         packed = []
         for tile in tiles:
             if len(tile.cell):
@@ -168,7 +172,9 @@ def _fill(
         return block, name, float((flux * m2_s).sum()), packed
 
     written = {name.row_label: 0.0 for name in names}
-    tasks = ((block, name) for block in blocks(hours, chunk[0]) for name in names)
+    tasks = (
+        (each, name, gridded.during(each)) for each in blocks(hours, chunk[0]) for name in names
+    )
     with h5py.File(path, "r+", rdcc_nbytes=0) as file:
         variables = {name: file[str(name)] for name in names}
         for variable in variables.values():

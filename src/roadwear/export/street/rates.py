@@ -17,12 +17,12 @@ import numpy as np
 import pyarrow as pa
 
 from roadwear.arrays import Bools, Floats, ratio
-from roadwear.emissions.emit import emit
 from roadwear.errors import InputError
 from roadwear.export.receipt import Receipt
 from roadwear.gridding.cells import combine
 from roadwear.names import Name
 from roadwear.network.links import Links
+from roadwear.result.amounts import carriers_of
 from roadwear.result.data import ResultData
 from roadwear.settings.declaring import Section, option
 from roadwear.tables.arrow import floats_of
@@ -43,9 +43,8 @@ class RateSettings(Section):
 
 def kg_per_km(result: ResultData, links: Links, names: Sequence[Name]) -> Floats:
     """Return name × link: what a km of each road emits in a year."""
-    model, days = result.model, np.full(len(links), float(result.run.days))
-    carriers = model.carriers(emit(model, links.traffic, days))
-    return np.array([combine(model.weights(name), carriers) for name in names])
+    carriers = carriers_of(result, links.traffic, np.ones(len(links)))
+    return np.array([combine(result.model.weights(name), carriers) for name in names])
 
 
 @dataclass

@@ -81,8 +81,8 @@ def add_wear(
     with open_netcdf(copy, "r+") as dataset:
         dataset.set_auto_mask(False)
         dataset.setncattr(MARK, __version__)
-        for name, weights in placement.variables.items():
-            for record, hours in enumerate(records):
+        for record, hours in enumerate(records):
+            for name, weights in placement.variables.items():
                 field = dataset[name][record, 0]
                 before = field[gridded.row, gridded.column].astype(np.float64)
                 if not (np.abs(before) < _UNWRITTEN).all():

@@ -9,6 +9,7 @@ from typing import Any
 import netCDF4
 import numpy as np
 
+from roadwear.arrays import Floats
 from roadwear.errors import InputError
 from roadwear.export.ctm.netcdf3 import open_netcdf
 from roadwear.export.ctm.wrfchem import adding as wrfchem_adding
@@ -238,8 +239,10 @@ def _fill(
     dataset["Times"][:] = np.array([list(_date(hour)) for hour in records], "S1")
     for name in layout.aitken:
         dataset[name][:] = np.zeros((len(records), 1, *gridded.grid.shape), np.float32)
-    for name, weights in placement.variables.items():
-        flux = np.array([ug_per_m2_s(gridded, weights, hour) for hour in blocks(records, 1)], "f4")
+    fluxes: Floats = np.zeros((len(placement.variables), len(records), len(gridded.row)), "f4")
+    for record, hour in enumerate(blocks(records, 1)):
+        fluxes[:, record] = [ug_per_m2_s(gridded, w, hour) for w in placement.variables.values()]
+    for name, flux in zip(placement.variables, fluxes, strict=True):
         dataset[name][:] = gridded.dense(flux)[:, None]
         kg[name] += kg_of(gridded, flux, records[:1])
 

@@ -10,11 +10,13 @@ from typing import NamedTuple
 from roadwear.errors import InputError
 from roadwear.export.street.aermod.met import gap_warnings, met_spans, met_stamp
 from roadwear.export.street.aermod.settings import AermodSettings
-from roadwear.export.time_options import open_timing, span_of
+from roadwear.export.time_options import open_timing, span_of, timezone_of
 from roadwear.export.timing import Timing
 from roadwear.result.data import ResultData
 from roadwear.temporal.clock import QUARTERS, moment_of, stamp, standard_offset_h, year_hours
 from roadwear.temporal.hourly import HOURS_OF_A_YEAR
+
+_NEARLY_A_YEAR = HOURS_OF_A_YEAR - 24
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,11 @@ class MetClock:
         late = round((self.lead_h - self.offset_h) * QUARTERS)
         if late == 0:
             return timing
+        if timing.result.run.dust:
+            raise InputError(
+                f"Road dust is worked out for UTC hours, which those of {self} cut across. "
+                "Give the met file's clock in whole hours, as --met-utc-offset-h."
+            )
         hours = timing.timeline.hours[:-1]
         if not hours:
             raise InputError(f"The span holds no whole hour of {self}. Give a later --end.")
@@ -80,16 +87,20 @@ def met_hours(result: ResultData, settings: AermodSettings, is_houremis: bool) -
     asked = range(own[0].start, own[-1].stop) if own else span_of(result, settings)
     year = moment_of(asked[len(asked) // 2]).year
     offset_h = settings.met_utc_offset_h
-    if offset_h is None:  # `open_timing` asks for a zone that is missing
-        offset_h = standard_offset_h(settings.timezone or "UTC", year)
+    if offset_h is None:
+        offset_h = standard_offset_h(timezone_of(result, settings), year)
     clock = MetClock(offset_h)
     # EMISFACT needs factors for every month and weekday, whatever the met file covers.
-    if not is_houremis and len(asked) < HOURS_OF_A_YEAR - 24:
-        hours = clock.covering(year_hours(year))
+    if not is_houremis and len(asked) < _NEARLY_A_YEAR:
+        hours = _whole_year(result, clock, year)
     elif own:
         hours = clock.covering(asked)
     else:  # an open end is New Year on the met clock
-        whole = clock.covering(year_hours(result.run.settings.year or year))
+        whole = (
+            asked
+            if result.run.dust
+            else _whole_year(result, clock, result.run.settings.year or year)
+        )
         start = asked.start if settings.start else whole.start
         hours = range(start, asked.stop if settings.end else whole.stop) or asked
     timing = open_timing(result, settings, hours, span_from="--met" * bool(own))
@@ -102,6 +113,17 @@ def met_hours(result: ResultData, settings: AermodSettings, is_houremis: bool) -
     elif is_houremis:
         warnings = _unchecked_span(clock, hours, spans[0])
     return MetHours(timing, clock, spans, warnings)
+
+
+def _whole_year(result: ResultData, clock: MetClock, year: int) -> range:
+    if (road := result.road_hours) is None:
+        return clock.covering(year_hours(year))
+    if len(road.hours) < _NEARLY_A_YEAR:
+        raise InputError(
+            "EMISFACT needs every month, and the run's weather is shorter than a year. "
+            "Use --timing houremis."
+        )
+    return road.hours
 
 
 def _unchecked_span(clock: MetClock, asked: range, written: range) -> list[str]:
