@@ -35,6 +35,13 @@ def test_rows_add_up_in_their_hour_on_the_weathers_clock(log):
     assert log(*rows, header=header, field="sand_g_m2")[0] == {24: 200}
 
 
+def test_a_blank_beside_no_sand_is_a_missing_amount(log):
+    warnings = log(
+        "2023-01-01 05:00,,0", "2023-01-01 06:00,9,0", header="time,salt_g_m2,sand_g_m2"
+    )[2]
+    assert "blank in 1 row: line 2" in warnings[0]
+
+
 def test_an_offset_goes_before_the_clock(log):
     assert log("2023-01-01T05:30Z,10")[0] == {6: 10}
 

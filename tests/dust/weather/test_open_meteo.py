@@ -50,6 +50,7 @@ QUARTERS = "time,rain (mm)\n" + "".join(
     [
         SITE + hourly(),
         SITE + hourly() + DAYS,
+        SITE + hourly({"time": COLUMNS["time"]}, without="time"),  # as the last column
         SITE + "time,rain (mm)\n2023-03-26T01:15,0\n\n" + QUARTERS + "\n" + hourly() + DAYS,
         SITE + hourly({"time": 1_679_781_600 + 3600 * np.arange(4)}) + DAYS,
         SITE + hourly({"rain (mm)": 1, "showers (mm)": 1, "snowfall (cm)": 7}),

@@ -80,7 +80,7 @@ def test_made_up_weather_is_read(station, read, fields):
     assert weather.precipitation_mm == pytest.approx(fields["rain_mm"] + 0 * HOUR)
 
 
-@given(seed=st.integers(0, 10**6), hours=st.sampled_from([12, 24, 720]), at=st.integers(0, 23))
+@given(seed=st.integers(0, 10**6), hours=st.sampled_from([6, 12, 24, 720]), at=st.integers(0, 23))
 def test_showers_pass_and_their_totals_do_not(seed, hours, at):
     random = np.random.default_rng(seed)
     is_wet = np.repeat(random.random(700) < 0.15, random.integers(1, 9, 700))
@@ -95,6 +95,6 @@ def test_every_week_of_real_rain_passes_and_its_totals_do_not():
     for rain_mm in (frame.rain_mm.to_numpy(), frame.snow_mm.to_numpy()):
         for start in range(0, 8760, 24):
             refuse_slips("weather", RAIN, rain_mm[start : start + 168])
-        for hours in (12, 24, 8760):
+        for hours in (6, 12, 24, 8760):
             with pytest.raises(InputError, match="accumulated"):
                 refuse_slips("weather", RAIN, reset_every(hours, rain_mm, 7))

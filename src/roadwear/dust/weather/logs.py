@@ -5,6 +5,7 @@ import numpy as np
 from roadwear.arrays import Bools, Floats, sum_by
 from roadwear.dust.weather.reading import Weather
 from roadwear.files.paths import Input
+from roadwear.tables.numbers import matches
 from roadwear.tables.reading import Table, read_table
 from roadwear.temporal.clock import stamp
 from roadwear.temporal.stamps import TIME_FIELDS, moments
@@ -54,8 +55,9 @@ def _amounts(table: Table, field: str) -> tuple[Floats, list[str]]:
     table.refuse(amount_g_m2 < 0, field, "is negative", remedy)
     table.refuse(amount_g_m2 > most, field, f"is above {most:,}", remedy)
     unexplained = np.isnan(amount_g_m2)
+    # A blank needs no word in a row that is there for the other material.
     for other in (each for each in _LIMITS_G_M2 if each != field and each in table):
-        unexplained &= np.array(table.text(other)) == ""  # the row is there for the other
+        unexplained &= ~matches(table.cells[table.header(other)], "[1-9]")
     warnings = []
     if unexplained.any():
         warnings.append(

@@ -1,7 +1,7 @@
 """Open-Meteo's download: lines about the place, and then a table for each length of step."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
@@ -17,6 +17,7 @@ from roadwear.tables.layout import TOP_ROWS, Row
 from roadwear.tables.numbers import matches
 from roadwear.tables.reading import Table
 from roadwear.tables.times import to_times
+from roadwear.temporal.stamps import TIME_FIELDS
 
 SITE_NAMES = ("latitude", "longitude", "utc_offset_seconds", "timezone")
 TICK = (
@@ -33,6 +34,7 @@ _VARIABLES = {
     "cloud": ("cloud_cover", "cloudcover"),
 }
 _ITS_TEMPERATURE = re.compile(r"temperature_2m\w* ?\(.+\)", re.IGNORECASE)
+_TIME_NAMES = {*TIME_FIELDS, "current_weather_time"}
 _UNIX_TIME = r"^-?\d{1,10}$"
 
 
@@ -48,11 +50,11 @@ class Site:
         """Take note of the place, and keep only the hourly table. Other files pass unchanged."""
         top = list(islice(rows, TOP_ROWS))
         is_site = [{*SITE_NAMES} <= {*map(plain, cells)} for _, cells in top]
-        if True not in is_site or "time" in map(plain, top[is_site.index(True)][1]):
+        if True not in is_site or _has_time(top[is_site.index(True)][1]):
             return chain(top, rows)
         tables: list[list[Row]] = []
         for row in chain(top[is_site.index(True) :], rows):
-            if not tables or {"time", "current_weather_time"} & {*map(plain, row[1][:2])}:
+            if not tables or _has_time(row[1]):
                 tables.append([row])
             elif "".join(row[1]).strip():
                 tables[-1].append(row)
@@ -88,6 +90,10 @@ class Site:
         if not re.fullmatch(r"[+-]?\d+(\.\d+)?", digits) or abs(float(digits)) > largest:
             raise InputError(f"{self.path}: its {name} cannot be {text!r}. Download it again.")
         return float(digits)
+
+
+def _has_time(cells: Sequence[str]) -> bool:
+    return not _TIME_NAMES.isdisjoint(map(str.lower, map(str.strip, cells)))
 
 
 def _is_hourly(table: list[Row]) -> bool:

@@ -76,6 +76,10 @@ def _is_running_total(values: Floats) -> bool:
     before, after, half_day_hour = values[hours[:-1]], values[hours[1:]], hours[1:] % 12
     wet = before > 0
     falls, rises = wet & (after < before), wet & (after > before)
+    # Forecasts reset every six hours. Made-up showers may end at such set hours, but start so too.
+    ends, starts = half_day_hour[falls] % 6, half_day_hour[~wet & (after > 0)] % 6
+    if len(ends) >= 30 and len(set(ends)) == 1 and len(set(starts)) >= 4 and rises.sum() >= 10:
+        return True
     if wet.sum() < 20 or falls.sum() > 0.15 * wet.sum():
         return False
     # A reset on the local clock falls in two hours of UTC, and some gauges are read twice a day.

@@ -17,7 +17,7 @@ from roadwear.dust.weather.columns import (
 )
 from roadwear.errors import InputError, unknown
 from roadwear.files.paths import Input
-from roadwear.tables.layout import TOP_ROWS, Row
+from roadwear.tables.layout import Row
 from roadwear.tables.reading import Table, read_table, unused_note
 from roadwear.temporal.clock import zone_of
 from roadwear.temporal.stamps import (
@@ -119,15 +119,17 @@ def too_long(given: Input, excess: str, can_be_cut: bool = True) -> InputError:
 def _table(site: open_meteo.Site, mapped: Mapping[str, str], most_rows: int) -> Table:
     error = too_long(site.path, f"more than {most_rows:,} rows", most_rows < MOST_ROWS_TO_CUT)
 
-    def select(rows: Iterator[Row]) -> Iterator[Row]:
-        filled = (row for row in site.hourly_rows(rows) if any(row[1]))
-        for count, row in enumerate(filled):
-            if count > most_rows + TOP_ROWS:
+    def limited(rows: Iterator[Row]) -> Iterator[Row]:
+        """Stop a huge file early, with room for titles and for a download's other tables."""
+        for count, row in enumerate(row for row in rows if any(row[1])):
+            if count > 2 * most_rows:
                 raise error
             yield row
 
     known = [*possible_headers(mapped), *open_meteo.SITE_NAMES]
-    table = read_table(site.path, "weather", optional=known, select=select)
+    table = read_table(
+        site.path, "weather", optional=known, select=lambda rows: site.hourly_rows(limited(rows))
+    )
     if len(table) > most_rows:
         raise error
     if len(table) == 0:
