@@ -75,7 +75,8 @@ def _is_running_total(values: Floats) -> bool:
     hours = np.flatnonzero(~np.isnan(values))
     before, after, half_day_hour = values[hours[:-1]], values[hours[1:]], hours[1:] % 12
     wet = before > 0
-    falls, rises = wet & (after < before), wet & (after > before)
+    change = np.round(after - before, 9)  # sums of floats jitter in their last digit
+    falls, rises = wet & (change < 0), wet & (change > 0)
     # Forecasts reset every six hours. Made-up showers may end at such set hours, but start so too.
     ends, starts = half_day_hour[falls] % 6, half_day_hour[~wet & (after > 0)] % 6
     if len(ends) >= 30 and len(set(ends)) == 1 and len(set(starts)) >= 4 and rises.sum() >= 10:
