@@ -19,7 +19,7 @@ MEMBERS = {
     "Result": " ".join(name for name in dir(rw.Result) if name[0] != "_"),
     "Grid": "from_name from_crs from_bounds from_file name crs cell_width cell_height bounds shape",
     "Comparison": "links grid totals notes warnings save",
-    "Hotspots": "links corridors clusters zones length_share notes warnings save",
+    "Hotspots": "links corridors clusters zones receptors length_share notes warnings save",
     "Inspection": "options links length_km crs missing faults warnings",
     "Inventory": "totals uncertainty assumptions warnings files plot",
     "Prepared": "network counts left_out summary warnings",
