@@ -9,7 +9,7 @@ from typing import Any
 
 from processing.tools.dataobjects import createContext
 from qgis.core import QgsApplication, QgsProcessingException, QgsTask
-from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QSize, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QHBoxLayout
 
 from roadwear_qgis.layers import scratch_folder
@@ -18,6 +18,7 @@ from roadwear_qgis.notes import Notes
 from roadwear_qgis.pickers import NO_FIELD, PICKERS, PROPOSED, Picker
 
 _PAUSE_MS = 400  # for several changes to make one inspection
+_SMALLEST = QSize(860, 660)  # that shows the pickers and some doubts without scrolling
 _TASKS: set[Any] = set()  # QGIS does not keep a task's Python half alive
 
 
@@ -32,6 +33,7 @@ def filled_dialog(algorithm: Any, parent: Any) -> Any:
             return None
     dialog = Dialog(algorithm.create(), parent=parent)
     dialog.filler = _Filler(dialog)
+    dialog.resize(dialog.size().expandedTo(_SMALLEST))
     return dialog
 
 
@@ -93,7 +95,6 @@ class _Filler(QObject):
             column, row = field.wrappedWidget().parentWidget().layout(), QHBoxLayout()
             column.insertLayout(column.indexOf(field.wrappedWidget()), row)
             for widget in (field.wrappedWidget(), unit.wrappedWidget()):
-                column.removeWidget(widget)
                 row.addWidget(widget, 1)
             field.wrappedLabel().setText(f"{picker.title}, and its unit")
             unit.wrappedLabel().hide()

@@ -17,7 +17,7 @@ from qgis.core import QgsProcessingException
 from roadwear_qgis.command import call
 from roadwear_qgis.layers import COPY_LAYER, Features
 from roadwear_qgis.parameters import flags, is_given
-from roadwear_qgis.pickers import NO_FIELD, PICKERS, PROPOSED, Pick, Picker
+from roadwear_qgis.pickers import NO_FIELD, PICKERS, PROPOSED, Pick, Picker, reworded
 
 
 class Proposal(NamedTuple):
@@ -103,12 +103,13 @@ class Network:
                 else:
                     differing.append(picker)
             if not differing:
-                checks = found["settings"].get("checks", {}) | self._scope()
+                doubts = found["settings"].get("checks", {})
+                checks = {key: reworded(text) for key, text in doubts.items()} | self._scope()
                 return Proposal(found, words, config, checks)
             for picker in differing:
                 pick = given[picker.key] = self._own_pick(picker, found["fields"])
-                if doubts := agreed.get(picker.key):  # proposed, until another pick displaced it
-                    checks[pick.field] = " ".join(doubts)
+                if agreed.get(picker.key):  # it was proposed, until another pick displaced it
+                    checks[pick.field] = " ".join(agreed[picker.key])
 
     def _agrees(self, picker: Picker, fields: Mapping[str, Any]) -> bool:
         column, label = self.picks[picker.key]

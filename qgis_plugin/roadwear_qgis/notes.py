@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QFrame, QGridLayout, QLabel
 from roadwear_qgis.network import Proposal
 from roadwear_qgis.pickers import PICKERS
 
+_PROBLEM = "color: #c62828"
 _TOLD_OTHERWISE = ("columns", "checks", "layer")
 
 
@@ -28,7 +29,7 @@ class Notes(QFrame):
     def say(self, text: str, is_problem: bool = False) -> None:
         """Show one message."""
         self._clear()
-        self._add(text, "color: #c62828" * is_problem)
+        self._add(text, _PROBLEM * is_problem)
 
     def describe(self, proposal: Proposal, settled: Collection[str]) -> None:
         """Show what stops a run, what is in doubt, and what else is read."""
@@ -36,9 +37,9 @@ class Notes(QFrame):
         found = proposal.found
         lacking = [each.title for each in PICKERS if found["missing"].keys() & {*each.fields}]
         for title in lacking:
-            self._add(f"{title}: no field is named like it. Pick one.", "color: #c62828")
+            self._add(f"{title}: no field is named like it. Pick one.", _PROBLEM)
         for fault in found["faults"]:
-            self._add(fault, "color: #c62828")
+            self._add(fault, _PROBLEM)
         if proposal.checks:
             hint = ". The result warns of each, unless you tick it as right" * bool(self.settle)
             self._add(f"To check{hint}:", "font-weight: bold")

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 PROPOSED = "as proposed"
-NO_FIELD = "no field: the default on all roads"
+NO_FIELD = "no field: use the default"
 
 
 class Pick(NamedTuple):
@@ -68,6 +69,13 @@ class Picker(NamedTuple):
                 if meaning == (field, unit):
                     return fields[field]["columns"][0], label
         return "", PROPOSED
+
+
+def reworded(doubt: str) -> str:
+    """Reword the remedies for which the pickers need no config."""
+    units = r"(remove|use|add) :(weekday|kmh|mph|percent|fraction)( to the mapping)?"
+    doubt = re.sub(units, "choose another unit", doubt)
+    return doubt.replace("give it under [defaults]", "give it as the default")
 
 
 def _text(field: str, title: str) -> Picker:

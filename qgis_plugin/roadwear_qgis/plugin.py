@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import html
+from functools import partial
 from typing import Any
 
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import Qgis, QgsApplication, QgsProcessingProvider
-from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
+from qgis.PyQt.QtCore import QObject, QTimer, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 
 from roadwear_qgis.algorithms.base import NEWS
@@ -68,7 +69,9 @@ class Plugin(QObject):
         first = warnings[0] + f" (and {len(warnings) - 1} more)" * (len(warnings) > 1)
         whole = "".join(f"<p>{html.escape(each)}</p>" for each in warnings)
         level = Qgis.MessageLevel.Warning
-        self.iface.messageBar().pushMessage("roadwear", html.escape(first), whole, level, 0)
+        push = self.iface.messageBar().pushMessage
+        # A moment later, or QGIS would cover them with its notice that the task is complete.
+        QTimer.singleShot(1000, partial(push, "roadwear", html.escape(first), whole, level, 0))
 
     @pyqtSlot(str)
     def _open_report(self, path: str) -> None:

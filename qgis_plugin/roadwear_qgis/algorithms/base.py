@@ -128,10 +128,11 @@ class Algorithm(QgsProcessingAlgorithm):
             re.sub("  +", lambda gap: "\N{NO-BREAK SPACE}" * len(gap[0]), text)
         )
 
-    def load(self, path: Path, context: Any) -> None:
+    def load(self, path: Path, title: str, context: Any) -> None:
         """Add the layers of an output to the project, if that is wanted and it has any."""
         if self.is_loading and path.suffix.lower() == ".gpkg" and path.is_file():
-            self.warnings += load(path, self.output.stem, context)
+            is_temporary = self.output.stem == "OUTPUT"
+            self.warnings += load(path, title if is_temporary else self.output.stem, context)
 
     def _drafts(self) -> set[Path]:
         pattern = f".{glob.escape(self.output.name)}.*.partial"

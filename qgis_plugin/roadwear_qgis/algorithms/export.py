@@ -66,7 +66,7 @@ class Export(Algorithm):
 
     def work(self, scratch: Path, context: Any, feedback: Any) -> dict[str, Any]:
         self.write(self.words, feedback)
-        self.load(self.output, context)
+        self.load(self.output, "export", context)
         return {}
 
 

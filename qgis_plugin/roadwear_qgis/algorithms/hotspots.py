@@ -82,7 +82,7 @@ class Hotspots(Algorithm):
             for key, layer in self.layers.items()
         ]
         self.write([*self.words, *copies], feedback)
-        self.load(self.output, context)
+        self.load(self.output, "hotspots", context)
         names = layers_in(self.output) if self.output.suffix.lower() == ".gpkg" else []
         return {f"{name.upper()}_LAYER": address(self.output, name) for name in names}
 

@@ -102,7 +102,7 @@ class Run(Algorithm):
         self.write(["run", *proposal.run_flags(self.settled), *self.options], feedback)
         NEWS.last_result = str(self.output)
         links, report = self.output / "links.gpkg", self.output / "report.html"
-        self.load(links, context)
+        self.load(links, self.network.features.name, context)
         outputs = {"LINKS": address(links, "links")} if links.exists() else {}
         if report.exists():  # a config can turn either off
             outputs["REPORT"] = str(report)
