@@ -25,6 +25,10 @@ from roadwear.network.text_numbers import cells_of, settle_numbers
 from roadwear.settings.network import NetworkSettings
 from roadwear.text import listing
 
+# Its licence asks for a credit on any map of them. `prepare` writes the column from_osm.
+FROM_OPENSTREETMAP = "The streets are from OpenStreetMap."
+_OSM_COLUMNS = frozenset({"from_osm", "osm_id", "osmid", "osm_way_id", "osm:way:id", "highway"})
+
 
 class Batch(NamedTuple):
     """Rows as they were read."""
@@ -95,7 +99,9 @@ class Network:
         )
         text = f"Columns with a field's name that are not used: {listing(ignored)}."
         notes = dict.fromkeys(note for source in self.sources for note in source.notes)
-        return [*notes, *[text] * bool(ignored), *kept_notes(self.kept)]
+        columns = (name.lower() for source in self.sources for name in source.schema.names)
+        credit = [FROM_OPENSTREETMAP] * (not _OSM_COLUMNS.isdisjoint(columns))
+        return [*notes, *credit, *[text] * bool(ignored), *kept_notes(self.kept)]
 
     def columns_of(self, source: int) -> list[str]:
         """Return the columns to read from one source."""

@@ -18,6 +18,7 @@ from roadwear.geometry.lines import buffers_of, has_multi_lines, to_shapes
 from roadwear.gis.source import BATCH_LINKS, GEOMETRY
 from roadwear.gis.writing import write_geopackage, write_geoparquet
 from roadwear.network.fields import CLASS_FIELDS, FIELDS, ORIGIN_FIELDS
+from roadwear.network.reading import FROM_OPENSTREETMAP
 from roadwear.prepare.flows import MIX, flows_by_class
 from roadwear.prepare.origins import GIVEN
 from roadwear.prepare.progress import Tell
@@ -88,6 +89,8 @@ def _columns(links: pd.DataFrame) -> pd.DataFrame:
 
 def _batches(roads: Roads, tell: Tell) -> Iterator[pa.RecordBatch]:
     columns, start = _columns(roads.links), 0
+    if FROM_OPENSTREETMAP in roads.notes:
+        columns["from_osm"] = np.int16(1)
     kept = [name for name in roads.lines.types if name != GEOMETRY]
     for lines in _lines(roads, kept):
         rows = columns.iloc[start : (start := start + len(lines))]
