@@ -1,5 +1,6 @@
 """Headless Chromium, cut off from the network, and ways to ask it about a page."""
 
+import base64
 import json
 import os
 import shutil
@@ -7,6 +8,18 @@ import shutil
 import pytest
 
 DESKTOP, PHONE = (1360, 900), (390, 800)
+HOSTILE = (
+    "</script><script>window.hit=1</script><img src=x onerror=window.hit=1> \"A\" & 'B' {{7*7}}"
+)
+
+
+def number(text):
+    """Read the number that a text of the page starts with."""
+    return float(text.split()[0].replace(",", "").replace("−", "-"))
+
+
+def middle(link):
+    return link.geometry.interpolate(0.5, normalized=True).coords[0]
 
 
 def start_chromium():
@@ -41,20 +54,22 @@ class Page:
     """A report that is open in the browser, with its map ready."""
 
     def __init__(self, driver, path, size=DESKTOP, density=1):
-        from selenium.webdriver.support.wait import WebDriverWait
-
         self.driver, self.url = driver, path.resolve().as_uri()
         metrics = {"width": size[0], "height": size[1], "deviceScaleFactor": density}
         driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics | {"mobile": False})
         driver.get("about:blank")
         driver.get_log("browser"), driver.get_log("performance")
         driver.get(self.url)
+        self.wait()
+
+    def wait(self):
+        from selenium.webdriver.support.wait import WebDriverWait
 
         def is_ready(_):
             assert self.errors() == []
             return self.find("#map").get_attribute("data-ready-ms")
 
-        self.ready_ms = int(WebDriverWait(driver, 60, 0.05).until(is_ready))
+        self.ready_ms = int(WebDriverWait(self.driver, 60, 0.05).until(is_ready))
 
     def find(self, selector):
         return self.driver.find_element("css selector", selector)
@@ -76,8 +91,8 @@ class Page:
         """Return what the page has asked for since the last call, other than itself."""
         events = (json.loads(e["message"])["message"] for e in self.driver.get_log("performance"))
         sent = (e["params"] for e in events if e["method"] == "Network.requestWillBeSent")
-        urls = (each["request"]["url"] for each in sent if each["documentURL"] == self.url)
-        return [url for url in urls if url != self.url and not url.startswith("data:")]
+        urls = (each["request"]["url"] for each in sent if each["documentURL"].startswith(self.url))
+        return [url for url in urls if not url.startswith((self.url, "data:"))]
 
     def colours(self, layer):
         """Count the opaque pixels of a layer's canvas by colour."""
@@ -96,24 +111,72 @@ class Page:
             layer,
         )
 
-    def click_at(self, lon, lat):
-        """Click the map with the mouse, and return the pop-up's heading and its facts."""
-        x, y = self.driver.execute_script(
+    def point_at(self, lon, lat):
+        """Close any pop-up, and return where a place is in the window."""
+        return self.driver.execute_script(
             """atlas.map.closePopup();
-            document.querySelectorAll(".leaflet-popup").forEach((fading) => fading.remove());
+            atlas.map.stop();
             const map = document.getElementById("map");
             map.scrollIntoView({ block: "center" });
             const box = map.getBoundingClientRect();
             const point = atlas.map.latLngToContainerPoint([arguments[1], arguments[0]]);
-            return [box.x + point.x, box.y + point.y];""",
+            return [box.x + point.x, box.y + 1 + point.y];""",
             lon,
             lat,
         )
-        for kind in ("mousePressed", "mouseReleased"):
-            event = {"type": kind, "x": x, "y": y, "button": "left", "clickCount": 1}
+
+    def hover_at(self, lon, lat):
+        """Move the mouse over the map, and return the name that shows."""
+        x, y = self.point_at(lon, lat)
+        event = {"type": "mouseMoved", "x": x, "y": y}
+        self.driver.execute_cdp_cmd("Input.dispatchMouseEvent", event)
+        return "".join(self.texts(".leaflet-tooltip"))
+
+    def click_at(self, lon, lat, pixels_below=0, pointer="mouse"):
+        """Click or tap the map, and return the pop-up's heading and its facts."""
+        x, y = self.point_at(lon, lat)
+        place = {"x": x, "y": y + pixels_below}
+        if pointer == "finger":
+            for kind, points in (("touchStart", [place]), ("touchEnd", [])):
+                event = {"type": kind, "touchPoints": points}
+                self.driver.execute_cdp_cmd("Input.dispatchTouchEvent", event)
+            self.settle()
+        for kind in ("mousePressed", "mouseReleased") * (pointer == "mouse"):
+            event = {"type": kind, "button": "left", "clickCount": 1} | place
             self.driver.execute_cdp_cmd("Input.dispatchMouseEvent", event)
         return self.popup()
 
+    def settle(self):
+        """Wait until a tap has become a click, and the map has made room for a pop-up."""
+        self.driver.execute_async_script(
+            """const check = () => setTimeout(
+              document.querySelector(".leaflet-pan-anim") ? check : arguments[0], 50);
+            setTimeout(check, 350);"""
+        )
+
     def popup(self):
-        terms, values = self.texts(".leaflet-popup dt"), self.texts(".leaflet-popup dd")
-        return "".join(self.texts(".leaflet-popup h3")), dict(zip(terms, values, strict=True))
+        """Return the heading, and each value with any word on its origin."""
+        facts = self.driver.execute_script(
+            """return [...document.querySelectorAll(".leaflet-popup dt")].map((term) => [
+              term.firstChild.textContent,
+              [...term.nextSibling.childNodes].map((each) => each.textContent).join(" "),
+            ])"""
+        )
+        facts = {" ".join(term.split()): " ".join(value.split()) for term, value in facts}
+        return "".join(self.texts(".leaflet-popup h3")), facts
+
+    def ranked(self):
+        """Return the list that shows, as names and amounts."""
+        shown = ".ranked:not([hidden] *)"
+        amounts = map(number, self.texts(f"{shown} .amount"))
+        return list(zip(self.texts(f"{shown} .name"), amounts, strict=True))
+
+    def search(self, text):
+        """Type into the search, and return each street that it finds with what it says of it."""
+        self.find("#search").clear()
+        self.find("#search").send_keys(text)
+        return dict(zip(self.texts("#found strong"), self.texts("#found .small"), strict=True))
+
+    def pdf(self):
+        options = {"paperWidth": 8.27, "paperHeight": 11.69}
+        return base64.b64decode(self.driver.execute_cdp_cmd("Page.printToPDF", options)["data"])

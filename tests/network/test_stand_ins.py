@@ -6,6 +6,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 import pytest
+from report_files import text_of
 from support import KILOMETRE, ROOT, WORLD_GRID, cli, links, streets
 
 import roadwear as rw
@@ -187,8 +188,10 @@ def test_a_check_reaches_the_summary_the_record_and_the_report_until_it_is_delet
         places = [
             cli("run", "--config", tmp_path / "study.toml").output,
             (tmp_path / "out" / "run.json").read_text(),
-            (tmp_path / "out" / "report.html").read_text().replace("&lt;b&gt;", "<b>"),
         ]
+        page = text_of(tmp_path / "out" / "report.html")
+        assert ("(1 link, 75.0 % of the distance driven). Taken as <b>km/h." in page) == is_told
+        assert ("Nobody has yet confirmed the coordinate system (2 links" in page) == is_told
         for place in places:
             assert ("(1 link, 75.0 % of vehicle-km). Taken as <b>km/h." in place) == is_told
             assert ("crs is still under [checks] (2 links" in place) == is_told

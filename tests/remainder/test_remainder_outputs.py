@@ -143,7 +143,7 @@ def test_the_report_shows_the_two_apart(stored):
     page = (stored.folder / "report.html").read_text()
     table = page.partition('id="remainder"')[2].partition("</table>")[0]
     buses = pm10(TABLE[TABLE.vehicle == "bus"].assign(vehicle_km=1.625e6))
-    for text in ("<td>10.800</td>", "<td>69.200</td>", "<td>93.000</td>", f"<td>{buses:.2f}</td>"):
+    for text in ("<td>10.8</td>", "<td>69.2</td>", "<td>93</td>", f"<td>{buses:.0f}</td>"):
         assert text in table
 
 

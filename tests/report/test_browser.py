@@ -1,57 +1,21 @@
 """The page, driven in headless Chromium."""
 
-import base64
 import re
 
 import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
-from browsing import PHONE, Page, start_chromium
+from browsing import HOSTILE, PHONE, Page, middle, number
 from pyproj import Transformer
 from support import TOWN, links, shared, streets
 
 import roadwear as rw
 from roadwear.comparison.compare import compare
 from roadwear.gis import colours
-from roadwear.report import layers, page
+from roadwear.report import gathering, layers, packing, page
 
-HOSTILE = (
-    "</script><script>window.hit=1</script><img src=x onerror=window.hit=1> \"A\" & 'B' {{7*7}}"
-)
 A_PIXEL = "data:image/gif;base64,R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw=="
-
-
-@pytest.fixture(scope="module")
-def driver():
-    driver = start_chromium()
-    yield driver
-    driver.quit()
-
-
-@pytest.fixture
-def visit(driver):
-    """Open a folder's report. Whatever the test then does must be silent and offline."""
-    pages = []
-
-    def check():
-        assert not pages or (pages[-1].errors(), pages[-1].requests()) == ([], [])
-
-    def open_page(folder, **options):
-        check()
-        pages.append(Page(driver, folder / "report.html", **options))
-        return pages[-1]
-
-    yield open_page
-    check()
-
-
-def number(text):
-    return float(text.split()[0].replace(",", "").replace("−", "-"))
-
-
-def middle(link):
-    return link.geometry.interpolate(0.5, normalized=True).coords[0]
 
 
 def test_the_checks_would_notice_an_error_or_a_request(driver, tmp_path):
@@ -81,7 +45,9 @@ def test_clicking_a_link_and_switching_pollutant(visit, town):
     opened, link = visit(town.folder), town.links.query("name == 'Orchard Road'").iloc[-1]
     title, facts = opened.click_at(*middle(link))
     assert title == "Orchard Road"
-    assert number(facts["Per km"]) == pytest.approx(link.PM10 / link.length_km, rel=0.005)
+    assert number(facts["This link, per km"]) == pytest.approx(
+        link.PM10 / link.length_km, rel=0.005
+    )
     assert number(facts["Brakes"]) == pytest.approx(link.PM10_brake, rel=0.005)
     assert number(facts["Traffic"]) == link.aadt
     before = opened.colours("roads")
@@ -89,7 +55,9 @@ def test_clicking_a_link_and_switching_pollutant(visit, town):
     opened.choose("#pollutant", "PM2.5")
     opened.choose("#source", "Brakes")
     assert opened.texts(".legend p") == ["Roads: PM2.5 from brakes, kg per km a year"]
-    assert number(opened.popup()[1]["In all"]) == pytest.approx(link.PM2_5_brake, rel=0.005)
+    assert number(opened.popup()[1]["This link, in all"]) == pytest.approx(
+        link.PM2_5_brake, rel=0.005
+    )
     assert opened.colours("roads") != before
     opened.choose("#pollutant", "PM1")
     assert opened.texts("#source option") == ["All sources", "Tyres", "Brakes"]
@@ -138,7 +106,7 @@ def test_cells_lie_where_they_belong_on_any_grid(visit, tmp_path, grid, lon, lat
     line = [(lon, lat), ((lon + 180.01) % 360 - 180, lat + 0.004)]
     result = rw.run(links(line), grid=grid, links="none", output=tmp_path / "r")
     opened, definition = visit(result.folder), result.grid_definition
-    assert "--links none" in opened.texts("aside p")[0]
+    assert "kept no links" in opened.texts("aside p")[0]
     values = result.grid.PM10.values
     row, column = np.unravel_index(values.argmax(), values.shape)
     x_edges, y_edges = definition.edges()
@@ -150,18 +118,23 @@ def test_cells_lie_where_they_belong_on_any_grid(visit, tmp_path, grid, lon, lat
         east, north = to_lonlat.transform(x, y)
         title, facts = opened.click_at(east - 360 * round((east - centre) / 360), north)
         assert title == "Grid cell"
-        assert number(facts["In all"]) == pytest.approx(values.max(), rel=0.005)
+        assert number(facts["This cell, in all"]) == pytest.approx(values.max(), rel=0.005)
         area_km2 = result.grid.cell_area.values[row, column] / 1e6
         assert number(facts["Area"]) == pytest.approx(area_km2, rel=0.005)
 
 
 def test_names_stay_text(visit, tmp_path):
     network = streets(1, name=HOSTILE, link_id=HOSTILE, road_class=HOSTILE, traffic_source=HOSTILE)
-    result = rw.run(network, output=tmp_path / "r")
-    compare(rw.run(network.assign(aadt=1)), result, output=tmp_path / "c")
+    result = rw.run(network, title=HOSTILE, output=tmp_path / "r")
+    compare(rw.run(network.assign(aadt=1)), result, title=HOSTILE, output=tmp_path / "c")
     for folder in (result.folder, tmp_path / "c"):
         opened = visit(folder)
-        assert opened.texts(".ranked .name") == [HOSTILE]
+        assert set(opened.texts(".ranked .name")) == {HOSTILE}
+        assert list(opened.search("onerror")) == opened.texts("h1") == [HOSTILE]
+        assert opened.hover_at(10.011, 50.01) == HOSTILE
+        opened.find(".pin").click()
+        assert opened.popup()[0] == f"1. {HOSTILE}"
+        opened.find("#home").click()
         title, facts = opened.click_at(10.011, 50.01)
         assert title == facts["Road class"] == HOSTILE
         assert opened.driver.execute_script("return window.hit ?? document.images.length") == 0
@@ -177,8 +150,7 @@ def test_a_phone_needs_no_sideways_scrolling(visit, tmp_path):
 
 
 def test_the_map_is_printed_as_a_bitmap_of_over_200_dpi(visit, town):
-    printed = visit(town.folder).driver.execute_cdp_cmd("Page.printToPDF", {})
-    widths = re.findall(rb"/Subtype /Image\s*/Width (\d+)", base64.b64decode(printed["data"]))
+    widths = re.findall(rb"/Subtype /Image\s*/Width (\d+)", visit(town.folder).pdf())
     assert max(map(int, widths), default=0) > 200 * 8.5
 
 
@@ -195,12 +167,12 @@ def test_a_base_map_is_fetched_only_on_request(visit, tmp_path, monkeypatch):
 
 
 def test_a_large_network_says_what_it_leaves_out(visit, tmp_path, monkeypatch):
-    monkeypatch.setattr(layers, "_MOST_PLAIN_BYTES", 0)  # so that its arrays are deflated
-    monkeypatch.setattr("roadwear.pipeline.writing.KEPT_LINKS", 100)
+    monkeypatch.setattr(packing, "_MOST_PLAIN_BYTES", 0)  # so that its arrays are deflated
+    monkeypatch.setattr(gathering, "KEPT_LINKS", 100)
     monkeypatch.setattr(layers, "MOST_BLOCKS", 200)
     result = rw.run(TOWN, grid="eea:100", links="parquet", output=tmp_path / "r")
     opened = visit(result.folder)
-    assert "Only the top 100 of 823 links" in opened.texts(".map-notes")[0]
+    assert re.search(r"Only 1\d\d of 823 links are drawn", opened.texts(".map-notes")[0])
     assert opened.colours("grid") and opened.colours("roads")
     opened.find("#show-roads").click()
     title, facts = opened.click_at(10.0925, 50.0965)
@@ -208,7 +180,7 @@ def test_a_large_network_says_what_it_leaves_out(visit, tmp_path, monkeypatch):
     west, south = x // 500 * 500, y // 500 * 500
     block = result.grid.PM10.sel(x=slice(west, west + 500), y=slice(south, south + 500))
     assert title == "Block of 5 × 5 cells"
-    assert number(facts["In all"]) == pytest.approx(block.sum().item(), rel=0.005)
+    assert number(facts["This block, in all"]) == pytest.approx(block.sum().item(), rel=0.005)
 
 
 def test_a_comparison_shows_falls_and_rises(visit, tmp_path):
@@ -220,8 +192,10 @@ def test_a_comparison_shows_falls_and_rises(visit, tmp_path):
     assert opened.texts(".value")[0] == "−10.0 %"
     assert [text[0] for text in opened.texts(".ranked .amount")] == ["−", "+"]
     _, facts = opened.click_at(10.011, 50.01)
-    assert number(facts["In all"]) == pytest.approx(-0.8 * before.links.PM10[0], rel=0.005)
-    assert opened.click_at(10.011, 50.011)[1]["In all"] == "0 kg"
+    assert number(facts["This link, in all"]) == pytest.approx(
+        -0.8 * before.links.PM10[0], rel=0.005
+    )
+    assert opened.click_at(10.011, 50.011)[1]["This link, in all"] == "0 kg"
 
 
 @pytest.mark.parametrize(
@@ -249,4 +223,4 @@ def test_real_streets(visit, tmp_path):
     link = result.links.to_crs(4326).nlargest(1, "PM10").iloc[0]
     beside_its_pin = link.geometry.interpolate(0.2, normalized=True).coords[0]
     _, facts = visit(result.folder).click_at(*beside_its_pin)
-    assert number(facts["In all"]) == pytest.approx(link.PM10, rel=0.005)
+    assert number(facts["This link, in all"]) == pytest.approx(link.PM10, rel=0.005)

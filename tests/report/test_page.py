@@ -1,6 +1,5 @@
 """The report as a file, the figure and the notebook's summary. No browser is needed."""
 
-import re
 import shutil
 import subprocess
 import sys
@@ -8,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from report_files import text_of
 from support import TOWN, cli, links, streets, total
 
 import roadwear as rw
@@ -16,21 +16,16 @@ from roadwear.gridding.cells import Cells
 from roadwear.pipeline.writing import FolderWriter
 from roadwear.report import layers
 from roadwear.report.blocks import to_blocks
-from roadwear.text import figure
-
-
-def text_of(path):
-    page = re.sub(r"<(script|style).*?</\1>", "", path.read_text("utf-8"), flags=re.S)
-    return " ".join(re.sub(r"<[^>]+>", " ", page).replace("&nbsp;", " ").split())
+from roadwear.text import figure, short_number
 
 
 def test_the_tables_hold_the_results_figures(town):
     text = text_of(town.folder / "report.html")
-    row = [figure(total(town, name)) for name in ("PM1", "PM1_tyre", "PM1_brake")]
+    row = [f"{total(town, name):.0f}" for name in ("PM1", "PM1_tyre", "PM1_brake")]
     assert " ".join(["PM1", *row, "NE"]) in text
     trucks = town.totals.query("size == 'PM10' and vehicle == 'truck'").value
-    assert " ".join(["Trucks", figure(trucks.sum()), *map(figure, trucks)]) in text
-    for words in ("not concentrations", "Mass ledger", "Guidebook 2023", "no vans"):
+    assert " ".join(["Trucks", *map(short_number, [trucks.sum(), *trucks])]) in text
+    for words in ("not concentrations", "Where the mass is", "Guidebook 2023", "no vans"):
         assert words in text
     assert str(TOWN.parent) not in (town.folder / "report.html").read_text("utf-8")
 
@@ -40,7 +35,9 @@ def test_intervals_and_warnings_are_shown(tmp_path):
     result = rw.run(network, uncertainty=True, skip_invalid=True, output=tmp_path / "r")
     row = next(row for row in result.record["uncertainty"]["rows"] if row["name"] == "PM10")
     text = text_of(result.folder / "report.html")
-    assert f"{figure(row['central'])} {row['low']:.3g} to {row['high']:.3g}" in text
+    # 116 kg give or take 27: the third digit would say nothing.
+    assert [round(row[key]) for key in ("central", "low", "high")] == [116, 90, 144]
+    assert "PM10 120 90 to 140" in text and "120 kg of PM10" in text and "116" not in text
     assert "2 rows read, 1 used, 1 left out" in text and "Left out as invalid" in text
 
 
@@ -67,7 +64,7 @@ def test_no_report_and_a_later_one(tmp_path):
     result = rw.run(streets(1), report=False, output=tmp_path / "r")
     assert not (result.folder / "report.html").exists()
     assert cli("report", result.folder).exit_code == 0
-    assert "Unnamed road (0)" in text_of(result.folder / "report.html")
+    assert "Unnamed road (link 0)" in text_of(result.folder / "report.html")
 
 
 def test_links_are_read_only_if_they_did_not_stream_by(town, tmp_path):

@@ -42,6 +42,8 @@ def make_comparison(before: object, after: object, options: Mapping[str, object]
     settings = settings_from(CompareSettings, options)
     results = [each for each in (before, after) if not _is_inventory(each)]
     if not results:
+        if settings.title is not None:
+            raise InputError("--title heads a report, and inventories have none. Remove it.")
         from roadwear.comparison.recalculation import compare_inventories
 
         return compare_inventories(before, after, settings)

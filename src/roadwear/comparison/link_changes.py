@@ -76,11 +76,24 @@ class LinkChanges:
         km: Floats = np.where(old >= 0, self.before.length_km[old], self.after.length_km[new])
         return km
 
+    def amounts(self, name: Name) -> tuple[Floats, Floats]:
+        """Return each link's amount of one name before, and its change."""
+        index, (old, new) = self.names.index(name), self.rows
+        before = _picked(self.before.amounts[index], old)
+        return before, difference(before, _picked(self.after.amounts[index], new))
+
     def change_per_km(self, name: Name) -> Floats:
         """Return each link's change of one name."""
-        index, (old, new) = self.names.index(name), self.rows
-        before, after = self.before.amounts[index], self.after.amounts[index]
-        return ratio(difference(_picked(before, old), _picked(after, new)), self.length_km(), 0.0)
+        return ratio(self.amounts(name)[1], self.length_km(), 0.0)
+
+    def street_labels(self) -> pa.RecordBatch:
+        """Return each link's name, road number and length."""
+        old, new = self.rows
+        row = np.where(old >= 0, old, len(self.before.labels) + new)
+        sides = [side.labels.select(["name", "ref"]) for side in (self.before, self.after)]
+        labels = pa.concat_tables(sides).take(row)
+        columns = {key: labels[key].combine_chunks() for key in labels.column_names}
+        return pa.record_batch(columns | {"length_km": to_arrow(self.length_km())})
 
     def remarks(self) -> tuple[list[str], list[str]]:
         """Say how well the links match: as notes, and as warnings."""

@@ -49,6 +49,7 @@ class RunComparison(Comparison):
     names: tuple[Name, ...]
     _cells: CellChanges
     _links: LinkChanges | None
+    _title: str | None
 
     @view
     def totals(self) -> "pd.DataFrame":
@@ -82,7 +83,7 @@ class RunComparison(Comparison):
             results = self.before, self.after
             changes = self._sums(), self._total_rows, self._cells, self._links
             write_comparison_page(
-                draft / "report.html", results, self.notes, self.warnings, *changes
+                draft / "report.html", self._title, results, self.notes, self.warnings, *changes
             )
 
     def __repr__(self) -> str:
@@ -112,7 +113,7 @@ class RunComparison(Comparison):
             for side, run in (("before", self.before.run), ("after", self.after.run))
         }
         totals = {str(name): each._asdict() for name, each in self._sums().items()}
-        return {**sides, "totals": totals}
+        return {"title": self._title, **sides, "totals": totals}
 
     def _netcdf_content(self) -> tuple[dict[str, Field], dict[str, Any]]:
         fields = {}
@@ -144,7 +145,8 @@ def compare_runs(old: ResultData, new: ResultData, settings: CompareSettings) ->
         links = link_changes(old, new, [n for n in names if n in on_links or n[:2] == lead[:2]])
         link_notes, link_warnings = links.remarks()
         notes, warned = notes + link_notes, warned + link_warnings
-    comparison = RunComparison(notes, warned + cells.warnings, old, new, names, cells, links)
+    warned += cells.warnings
+    comparison = RunComparison(notes, warned, old, new, names, cells, links, settings.title)
     if settings.output:
         comparison._write(settings.output, settings.overwrite)
     return comparison

@@ -9,6 +9,7 @@ from roadwear.files.paths import StrPath, user_path
 from roadwear.hotspots.settings import HotspotSettings
 from roadwear.pipeline.settings import RunSettings
 from roadwear.pipeline.writing import save_result
+from roadwear.report.settings import ReportSettings
 from roadwear.result.data import ResultData
 from roadwear.result.folder import read_folder
 from roadwear.result.summary import summary_text
@@ -123,6 +124,26 @@ class Result(Printable):
         found, _ = hotspots(self._data, {"pollutant": pollutant, **options})
         issue_warnings(edit_warnings(self._data) + found.warnings)
         return found
+
+    @takes(ReportSettings, RunSettings)
+    def report(self, output: StrPath | None = None, **options: Any) -> Path:
+        """Write the map and the tables as one offline web page.
+
+        Parameters
+        ----------
+        output : path, optional
+            The page. The default is report.html in the result's folder.
+
+        Returns
+        -------
+        Path
+            The page that was written.
+        """
+        from roadwear.report.result import report
+
+        path, warnings = report(self._data, {"output": output, **options})
+        issue_warnings(edit_warnings(self._data) + warnings)
+        return path
 
     @_speaks_of_a_run
     def plot(

@@ -10,6 +10,7 @@ from roadwear.dust.settings import DustSettings
 from roadwear.errors import InputError
 from roadwear.files.paths import InMemory, StrPath
 from roadwear.remainder.settings import RemainderSettings
+from roadwear.report.settings import title_option
 from roadwear.settings.declaring import option, overwrite_option
 from roadwear.settings.kinds import AS_TEXT, FileOrObject, FilePath, as_path
 from roadwear.settings.loading import settings_from
@@ -54,6 +55,7 @@ class RunSettings(RemainderSettings, NetworkSettings, MethodSettings, DustSettin
     )
     links: Literal["gpkg", "parquet", "none"] = option("gpkg", "How the links are stored.")
     report: bool = option(True, "Write report.html.")
+    title: str | None = title_option()
     overwrite: bool = overwrite_option()
     workers: int | None = option(
         None,

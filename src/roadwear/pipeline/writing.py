@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
@@ -12,8 +13,11 @@ from roadwear.gis.writing import write_geopackage, write_geoparquet
 from roadwear.names import Name, leading_name
 from roadwear.result.data import ResultData
 from roadwear.result.folder import LINKS_LAYER, copy_folder, new_result_folder, write_core
-from roadwear.result.ranking import KEPT_LINKS, Ranking
+from roadwear.result.ranking import Ranking
 from roadwear.tables.arrow import floats_of
+
+if TYPE_CHECKING:
+    from roadwear.report.gathering import Gathering
 
 
 @dataclass
@@ -24,6 +28,7 @@ class FolderWriter:
     report: bool
     link_names: Sequence[Name]
     _ranking: Ranking | None = None
+    _gathering: "Gathering | None" = None
     _background: background.BackgroundGeoPackage | None = None
 
     def links(
@@ -55,9 +60,9 @@ class FolderWriter:
         write_core(self.draft, data)
         if self.report:
             from roadwear.report.result import write_report
-            from roadwear.report.settings import REPORT
+            from roadwear.report.settings import REPORT, ReportSettings
 
-            write_report(self.draft / REPORT, data, ranking=self._ranking)
+            write_report(self.draft / REPORT, data, ReportSettings(), self._gathering)
         self._wait()
         if (path := self.draft / "links.gpkg").exists() and self._ranking is not None:
             name, scale = self._ranking.name, amount_scale(*self._ranking.spread())
@@ -75,10 +80,17 @@ class FolderWriter:
 
     def _ranked(self, tables: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         """Note the top links on the way, which saves reading the file again."""
-        if self.link_names:
-            self._ranking = Ranking(leading_name(self.link_names), KEPT_LINKS if self.report else 0)
+        if self.link_names and self.report:
+            from roadwear.report.gathering import Gathering
+
+            self._gathering = Gathering(leading_name(self.link_names), self.link_names)
+            self._ranking = self._gathering.spread
+        elif self.link_names:
+            self._ranking = Ranking(leading_name(self.link_names), 0)
         for table in tables:
-            if self._ranking is not None:
+            if self._gathering is not None:
+                self._gathering.add_columns(table)
+            elif self._ranking is not None:
                 self._ranking.add(table, floats_of(table[str(self._ranking.name)]))
             yield table
 

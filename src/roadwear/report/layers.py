@@ -4,30 +4,31 @@ A layer holds a few quantities for each shape, and weights that turn them into a
 names cost little more than one.
 """
 
-import base64
-import zlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from roadwear.arrays import Floats, Ints
+from roadwear.arrays import Floats
 from roadwear.geometry.lines import Lines
 from roadwear.gis.styles import Scale, amount_scale, change_scale
 from roadwear.gridding.cells import Cells, combine
 from roadwear.gridding.grid import RegularGrid
+from roadwear.hotspots.corridors import Corridors
 from roadwear.names import Name
 from roadwear.report.blocks import to_blocks
-from roadwear.report.labels import SOURCE_LABELS, label_of
+from roadwear.report.digits import digits_for
+from roadwear.report.gathering import highest
+from roadwear.report.labels import SOURCE_LABELS, heading_of, spelt_out
+from roadwear.report.packing import packed, packed_json, packed_texts
+from roadwear.report.streets import Streets
 
 # These bound the page: each vertex, and each value of a block, takes about four bytes of it.
 MOST_VERTICES = 500_000
 MOST_BLOCKS, MOST_BLOCK_VALUES = 200_000, 800_000
-_LONGEST_TEXT = 120
+MOST_STREETS, _MOST_STREET_VALUES = 50_000, 300_000
 _UNITS_IN_A_METRE = 10
-_MOST_PLAIN_BYTES = 60_000
 _SAMPLE = 4_000
 
 
@@ -37,6 +38,7 @@ class Fact(NamedTuple):
     label: str
     values: Sequence[str] | Floats
     unit: str = ""
+    origins: Sequence[str] = ()  # where each value came from, or ""
 
 
 @dataclass(frozen=True)
@@ -50,9 +52,19 @@ class MapRoads:
     weights: Mapping[Name, Floats]
     ids: Sequence[str]
     titles: Sequence[str]
+    numbers: Sequence[str]  # of the roads
     facts: Sequence[Fact]
+    leaders: Mapping[Name, Name]  # for each name, the one whose corridors it shares
+    corridors: Mapping[Name, Corridors]  # by leader
     flags: Sequence[str] = ()
-    group: Ints | None = None  # the entry of the list beside the map that a link belongs to, or -1
+    before: Floats | None = None  # like `values`, where those are changes
+
+
+class MapStreets(NamedTuple):
+    """The streets to search among, and what makes each name of their quantities."""
+
+    streets: Streets
+    weights: Mapping[Name, Floats]
 
 
 @dataclass(frozen=True)
@@ -64,7 +76,10 @@ class MapContent:
     cells: Cells
     weights: Mapping[Name, Floats]
     centre_lon: float
-    roads: MapRoads | None
+    roads: MapRoads | None = None
+    streets: MapStreets | None = None
+    digits: dict[str, int] = field(default_factory=dict)  # see `digits_of`
+    more: Mapping[str, Any] = field(default_factory=dict)  # data of further scripts, by its key
     is_change: bool = False
     has_remainder: bool = False  # which is in the cells, and on no road
 
@@ -79,30 +94,34 @@ def map_payload(content: MapContent) -> tuple[dict[str, Any], list[str]]:
         "names": [
             {
                 "id": str(name),
-                "sum": label_of(name._replace(source="")),
+                "sum": heading_of(name._replace(source="")),
                 "source": SOURCE_LABELS[name.source],
-                "label": label_of(name),
+                "label": spelt_out(name),
+                "heading": heading_of(name),
+                "digits": digits_for(name, content.digits),
                 "unit": name.unit,
             }
             for name in names
         ],
         "unitsInAMetre": _UNITS_IN_A_METRE,
         "roads": None,
+        "streets": content.streets and _street_layer(content.streets, content.lead),
+        **content.more,
     }
     notes = ["The grid holds links and remainder; the roads are the links alone."]
     notes *= content.has_remainder
     if (roads := content.roads) is not None:
         payload["roads"] = _road_layer(roads, content.is_change)
         if roads.lines.count < roads.among:
-            what = "change in " * content.is_change + label_of(content.lead)
+            verb = "change" if content.is_change else "emit"
             notes.append(
-                f"Only the top {roads.lines.count:,} of {roads.among:,} links, by {what} per km, "
-                "are drawn as lines, which appear as you zoom in. The grid is drawn as an image, "
-                "and holds the other links too."
+                f"Only {roads.lines.count:,} of {roads.among:,} links are drawn as lines, which "
+                f"appear as you zoom in: those that {verb} most per km, of "
+                f"{spelt_out(content.lead)} or of any one source. The grid holds the others too."
             )
     payload["grid"], side = _grid_layer(content)
     if side > 1:
-        notes.append(f"The image joins {side} × {side} cells in a block; grid.nc has them all.")
+        notes.append(f"The image joins {side} × {side} cells in a block.")
     return payload, notes
 
 
@@ -110,30 +129,52 @@ def _road_layer(roads: MapRoads, is_change: bool) -> dict[str, Any]:
     lines = _thinned(roads.lines)
     last = np.flatnonzero(~lines.joined)
     xy = np.round(np.array([lines.x, lines.y]) * _UNITS_IN_A_METRE)
-    group = np.full(lines.count, -1) if roads.group is None else roads.group
+    found = roads.corridors.values()
+    view_of = {leader: number for number, leader in enumerate(roads.corridors)}
 
     def scale(per_km: Floats, sample: slice) -> Scale:
         return (change_scale if is_change else amount_scale)(per_km, roads.length_km[sample])
 
     return _quantities(roads.values / roads.length_km, roads.weights, scale) | {
         "isWhole": lines.count == roads.among,
-        "steps": _packed(np.diff(xy, prepend=0), "<i4"),
-        "lineEnd": _packed(last + 1, "<i4"),
-        "lineLink": _packed(lines.link[last], "<i4"),
-        "size": _packed(roads.length_km, "<f4"),
-        "group": _packed(group, "<i4"),
-        "ids": _texts(roads.ids),
-        "titles": _texts(roads.titles),
-        "flags": _texts(roads.flags or [""] * lines.count),
+        "steps": packed(np.diff(xy, prepend=0), "<i4"),
+        "lineEnd": packed(last + 1, "<i4"),
+        "lineLink": packed(lines.link[last], "<i4"),
+        "size": packed(roads.length_km, "<f4"),
+        "before": None if roads.before is None else packed(roads.before / roads.length_km, "<f4"),
+        "viewOf": {str(name): view_of[leader] for name, leader in roads.leaders.items()},
+        "corridorOf": packed(np.array([each.of_link for each in found]), "i1"),
+        "corridorKm": packed_json([each.length_km.tolist() for each in found]),
+        "ids": packed_texts(roads.ids),
+        "titles": packed_texts(roads.titles),
+        "numbers": packed_texts(roads.numbers),
+        "flags": packed_texts(roads.flags or [""] * lines.count),
         "facts": [
-            {"label": label, "unit": unit}
+            {"label": label, "unit": unit, "origins": packed_texts(origins) if origins else None}
             | (
-                {"numbers": _packed(values, "<f4")}
+                {"numbers": packed(values, "<f4")}
                 if isinstance(values, np.ndarray)
-                else {"texts": _texts(values)}
+                else {"texts": packed_texts(values)}
             )
-            for label, values, unit in roads.facts
+            for label, values, unit, origins in roads.facts
         ],
+    }
+
+
+def _street_layer(found: MapStreets, lead: Name) -> dict[str, Any]:
+    streets, weights = found
+    most = min(MOST_STREETS, _MOST_STREET_VALUES // len(streets.amounts))
+    sizes = np.abs(combine(weights[lead], streets.amounts))
+    held = streets.take(np.flatnonzero(highest(sizes, most)))
+    return {
+        "count": len(held.labels),
+        "among": len(streets.labels),
+        "labels": packed_texts(held.labels.to_pylist()),
+        "isNumber": packed(held.is_number, "i1"),
+        "isStreet": packed(held.is_street, "i1"),
+        "size": packed(held.length_km, "<f4"),
+        "values": packed(held.amounts, "<f4"),
+        "names": {str(name): {"weights": row.tolist()} for name, row in weights.items()},
     }
 
 
@@ -147,9 +188,9 @@ def _grid_layer(content: MapContent) -> tuple[dict[str, Any], int]:
     layer = _quantities(blocks.values / blocks.area_km2, content.weights, scale) | {
         "side": blocks.side,
         "patchSide": blocks.patch_side,
-        "corners": _packed(np.round(blocks.corners * _UNITS_IN_A_METRE), "<i4"),
-        "places": _packed(np.array([blocks.patch, blocks.column, blocks.row]), "<i4"),
-        "size": _packed(blocks.area_km2, "<f4"),
+        "corners": packed(np.round(blocks.corners * _UNITS_IN_A_METRE), "<i4"),
+        "places": packed(np.array([blocks.patch, blocks.column, blocks.row]), "<i4"),
+        "size": packed(blocks.area_km2, "<f4"),
     }
     return layer, blocks.side
 
@@ -171,7 +212,7 @@ def _quantities(
             "colours": found.colours,
             "widths": found.widths,
         }
-    return {"count": values.shape[1], "values": _packed(values[used], "<f4"), "names": names}
+    return {"count": values.shape[1], "values": packed(values[used], "<f4"), "names": names}
 
 
 def _thinned(lines: Lines) -> Lines:
@@ -188,19 +229,3 @@ def _thinned(lines: Lines) -> Lines:
         x, y, link, joined = (each[keep] for each in (lines.x, lines.y, lines.link, lines.joined))
         lines, spacing = replace(lines, x=x, y=y, link=link, joined=joined), 2 * spacing
     return lines
-
-
-def _packed(values: NDArray[Any], kind: str) -> dict[str, Any]:
-    """Deflate four-byte numbers, with like bytes together as that packs them far better."""
-    planes = np.ascontiguousarray(values, kind).view(np.uint8).reshape(-1, 4).T
-    # A browser inflates after the page has loaded, too late for a tool that prints it at once.
-    deflated = planes.size > _MOST_PLAIN_BYTES
-    content = zlib.compress(planes.tobytes(), 1) if deflated else planes.tobytes()
-    return {"packed": base64.b64encode(content).decode(), "kind": kind, "deflated": deflated}
-
-
-def _texts(values: Sequence[str]) -> dict[str, Any]:
-    numbers: dict[str, int] = {}
-    index = [numbers.setdefault(text, len(numbers)) for text in values]
-    words = [text[:_LONGEST_TEXT] + "…" * (len(text) > _LONGEST_TEXT) for text in numbers]
-    return {"words": words, "index": _packed(np.array(index), "<i4")}

@@ -1,103 +1,78 @@
-"""The page of a result: its hotspots, handed to the templates."""
+"""The page of a result."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from roadwear.files.checks import require_suffix
+from roadwear.errors import InputError
+from roadwear.files.checks import check_file, require_suffix
 from roadwear.files.outputs import new_file
-from roadwear.files.paths import StrPath, user_path
+from roadwear.files.paths import files_among
 from roadwear.geometry.mercator import middle_longitude
-from roadwear.hotspots.corridors import road_names, texts
-from roadwear.hotspots.links import HotLinks, records
-from roadwear.hotspots.plausibility import unclassed_notes
+from roadwear.names import Name
 from roadwear.report.blocks import centre_of
-from roadwear.report.layers import Fact, MapContent, MapRoads
-from roadwear.report.page import write_page
+from roadwear.report.digits import digits_of
+from roadwear.report.gathering import Gathering
+from roadwear.report.layers import MapContent
+from roadwear.report.page import given_title, write_page
+from roadwear.report.roads import ranked_roads
 from roadwear.report.settings import REPORT, ReportSettings
-from roadwear.report.tables import page_values
-from roadwear.result.amounts import link_carriers, one_name
+from roadwear.report.tables import name_values, page_values
+from roadwear.result.amounts import one_name
 from roadwear.result.data import ResultData
-from roadwear.result.folder import read_folder
-from roadwear.result.ranking import Ranking, rank_links
 from roadwear.settings.loading import settings_from
-from roadwear.tables.arrow import floats_of
-
-LISTED_CORRIDORS = 10
 
 
-def report(folder: StrPath, options: Mapping[str, object]) -> Path:
-    """Write the page of a result that exists already, and return its path."""
-    data, settings = read_folder(folder), settings_from(ReportSettings, options)
-    own = user_path(folder) / REPORT
-    output = settings.output or own
+def report(data: ResultData, options: Mapping[str, object]) -> tuple[Path, list[str]]:
+    """Write the page of a result that exists already. Return its path, and any warnings."""
+    settings = settings_from(ReportSettings, options)
+    own = data.folder / REPORT if data.folder else None
+    if (output := settings.output or own) is None:
+        raise InputError("This result has no folder to hold the page. Add --output FILE.html.")
     require_suffix(output, [".html", ".htm"], "the report is a web page, which a browser can print")
-    others = [path for path in data.files if path != own.parent.resolve() / REPORT]
+    others = [path for path in data.files if own is None or path.resolve() != own.resolve()]
+    others += files_among(settings.population, settings.receptors)
+    check_file(output, settings.overwrite, others)
+    if settings.title is None:
+        titles = (given_title(path) for path in (output, own) if path)
+        settings = settings.changed(title=next((x for x in titles if x is not None), None))
     with new_file(output, settings.overwrite, others) as draft:
-        write_report(draft, data, settings.pollutant)
-    return output
+        return output, write_report(draft, data, settings)
 
 
 def write_report(
-    path: Path, data: ResultData, pollutant: str | None = None, ranking: Ranking | None = None
-) -> None:
-    """Write the page. The links are read unless `ranking` has seen them, by the right name."""
-    lead = one_name(data, pollutant)
-    if data.read_links is not None and (ranking is None or ranking.name != lead):
-        ranking = rank_links(data, lead)
-    grid, cells = data.grid_definition, data.cells
+    path: Path, data: ResultData, settings: ReportSettings, gathering: Gathering | None = None
+) -> list[str]:
+    """Write the page, and return warnings. The links are read unless `gathering` has seen them."""
+    lead, grid, cells = one_name(data, settings.pollutant), data.grid_definition, data.cells
     weights = {name: data.model.weights(name) for name in data.names}
-    content = MapContent(lead, grid, cells, weights, centre_of(grid, cells), None)
-    content = replace(content, has_remainder=data.run.remainder is not None)
-    values = {"corridors": [], "half_share": math.nan, "checked": 0}
-    if ranking is not None and ranking.count:
-        hot = HotLinks(data, ranking)
-        centre_lon = middle_longitude(hot.lines)
-        content = replace(content, roads=_roads(hot, content), centre_lon=centre_lon)
-        values = _link_values(hot)
-    write_page(path, "result.html", content, **page_values(data, lead), **values)
+    content = MapContent(lead, grid, cells, weights, centre_of(grid, cells))
+    content = replace(content, digits=digits_of(data.run), has_remainder=bool(data.run.remainder))
+    roads = ranked_roads(data, lead, settings, gathering)
+    if roads is not None:
+        centre_lon = middle_longitude(roads.held.lines)
+        content = replace(
+            content, roads=roads.layer(), streets=roads.streets, centre_lon=centre_lon
+        )
+    receptors = None
+    if settings.receptors is not None:
+        from roadwear.report.receptors import page_receptors
 
+        receptors = page_receptors(data, settings)
+        content = replace(content, more={"receptors": receptors.layer(content.centre_lon)})
+    title = data.run.settings.values.get("title") if settings.title is None else settings.title
+    values = page_values(data)
+    values.update(title=title, settings=settings, quality=roads.quality() if roads else None)
+    totals: dict[tuple[str, ...], list[Any]] = {}
+    for row in values["totals"]:
+        totals.setdefault(row[:2], []).append(row)
 
-def _link_values(hot: HotLinks) -> dict[str, Any]:
-    sources = hot.data.model.sources_of(hot.name)
-    corridors = records(hot.corridor_table(LISTED_CORRIDORS))
-    return {
-        "corridors": [
-            corridor | {"by_source": {source: corridor[f"{source}_share"] for source in sources}}
-            for corridor in corridors
-        ],
-        "lead_sources": sources,
-        "half_share": hot.ranking.length_share(),
-        "checked": len(hot.flags),
-        "flagged": sum(map(bool, hot.flags)),
-        "unclassed": unclassed_notes(hot.rows),
-    }
+    def values_of(name: Name) -> dict[str, Any]:
+        return name_values(data, totals[name[:2]], name) | {
+            "ranked": roads.values(name) if roads else None,
+            "receptors": receptors.values(name) if receptors else None,
+        }
 
-
-def _roads(hot: HotLinks, content: MapContent) -> MapRoads:
-    rows, corridor = hot.rows, hot.corridors.of_link
-    facts = [
-        Fact("Traffic", floats_of(rows["aadt"]), "vehicles a day"),
-        Fact("Heavy share", 100 * floats_of(rows["hdv_share"]), "%"),
-        Fact("Speed", floats_of(rows["speed_kmh"]), "km/h"),
-        Fact("Road class", texts(rows, "road_class")),
-        Fact("Traffic from", hot.origins),
-    ]
-    if "part" in rows.schema.names:
-        facts.append(Fact("Part of the link", list(map(str, rows["part"].to_pylist()))))
-    return MapRoads(
-        hot.lines,
-        hot.ranking.count,
-        floats_of(rows["length_km"]),
-        link_carriers(hot.data, rows),
-        content.weights,
-        list(map(str, rows["link_id"].to_pylist())),
-        road_names(rows),
-        facts,
-        hot.flags,
-        np.where(corridor < LISTED_CORRIDORS, corridor, -1),
-    )
+    write_page(path, "result.html", content, values, values_of)
+    return [*(roads.warnings if roads else ()), *(receptors.warnings if receptors else ())]

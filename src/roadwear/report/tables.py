@@ -9,10 +9,13 @@ import numpy as np
 
 from roadwear.emissions.factors import SETS
 from roadwear.emissions.totals import Total, known_sum
+from roadwear.files.paths import InMemory
 from roadwear.geometry.crs import crs_label, crs_of
 from roadwear.gridding.grid import RegularGrid
 from roadwear.method.describe import citations
 from roadwear.names import Name, widest
+from roadwear.network.reading import FROM_OPENSTREETMAP
+from roadwear.report.trust import doubts_of, interval_gaps
 from roadwear.result.data import ResultData
 from roadwear.result.record import Run
 
@@ -42,11 +45,6 @@ class Line(NamedTuple):
 def by_size(totals: Sequence[Total]) -> list[Line]:
     """Return a line for each species and size."""
     return _lines((Name(row.species, row.size), row) for row in totals)
-
-
-def by_vehicle(totals: Sequence[Total], name: Name) -> list[Line]:
-    """Return a line for each vehicle class, of one species and size."""
-    return _lines((row.vehicle, row) for row in totals if (row.species, row.size) == name[:2])
 
 
 def _lines(rows: Iterable[tuple[Any, Total]]) -> list[Line]:
@@ -102,7 +100,7 @@ def summary_values(data: ResultData) -> dict[str, Any]:
     intervals = run.uncertainty.rows if run.uncertainty else []
     return {
         "run": run,
-        "title": network_title(run),
+        "network": network_title(run),
         "grid": grid_words(data.grid_definition),
         "factors": SETS.get(data.model.factors.name, file_name(data.model.factors.name)),
         "sources": data.model.sources,
@@ -115,17 +113,53 @@ def summary_values(data: ResultData) -> dict[str, Any]:
     }
 
 
-def page_values(data: ResultData, lead: Name) -> dict[str, Any]:
-    """Return all figures of the page but those of the links."""
-    values = summary_values(data)
-    balance = data.run.balance
+def page_values(data: ResultData) -> dict[str, Any]:
+    """Return the figures of the page that are the same whatever is chosen."""
+    values, run = summary_values(data), data.run
+    ledger = [(name, run.balance[str(name)]) for name in widest(data.names)]
+    # Those of the intervals follow the choice.
+    values["sections"].pop("Uncertainty", None)
     return values | {
-        "lead_line": next(line for line in values["sizes"] if line.key[:2] == lead[:2]),
-        "lead_total": balance[str(lead)].total,
-        "lead_entry": balance[str(lead)],
-        "vehicles": by_vehicle(values["totals"], lead),
-        "apart": links_and_remainder(data, lead),
-        "ledger": [(name, balance[str(name)]) for name in widest(data.names)],
+        "doubts": doubts_of(run),
+        "national": _national(run.remainder.source) if run.remainder else "",
+        "gaps": interval_gaps(run),
+        "is_from_osm": is_from_osm(run),
+        "total_rows": [row._asdict() for row in values["totals"]],
+        "ledger": ledger,
+        "ledger_rows": [{"pollutant": str(n), **e._asdict(), "unit": n.unit} for n, e in ledger],
         "references": citations(data.model.factors.rows),
-        "inputs": [(file_name(entry.path), entry) for entry in data.run.inputs],
+        "inputs": [(file_name(entry.path), entry) for entry in run.inputs],
     }
+
+
+def name_values(data: ResultData, totals: Sequence[Total], name: Name) -> dict[str, Any]:
+    """Return the figures of one name, but for those of the links."""
+    run = data.run
+    rows = [row for row in totals if row[:2] == name[:2] and name.source in ("", row.source)]
+    covered, apart = data.model.sources_of(name), links_and_remainder(data, name)
+    heads = ["link_vehicle_km", "remainder_vehicle_km", "links", "remainder"]
+    about = {"pollutant": str(name), "unit": name.unit}
+    drivers = run.uncertainty.drivers if run.uncertainty else []
+    return {
+        "entry": run.balance[str(name)],
+        "by_source": by_size(rows)[0].by_source,
+        "covered": covered,
+        "lacking": list(dict.fromkeys(row.source for row in rows if row.source not in covered)),
+        "drivers": [each for each in drivers if each.name == str(name)][:3],
+        "vehicles": _lines((row.vehicle, row) for row in rows),
+        "vehicle_rows": [row._asdict() for row in rows],
+        "apart": apart,
+        "apart_rows": [
+            {"vehicle": kind, **dict(zip(heads, row, strict=True)), **about}
+            for kind, row in apart.items()
+        ],
+    }
+
+
+def _national(source: str) -> str:
+    return "a national table" if InMemory.is_name(source) else source
+
+
+def is_from_osm(run: Run) -> bool:
+    """Say whether the run noted that its streets are OpenStreetMap's."""
+    return FROM_OPENSTREETMAP in run.assumptions

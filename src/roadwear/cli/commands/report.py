@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from roadwear.cli.options import Command
+from roadwear.cli.printing import warn
 
 
 @click.command("report", cls=Command, settings="roadwear.report.settings:ReportSettings")
@@ -12,5 +13,8 @@ from roadwear.cli.options import Command
 def command(folder: str, **options: Any) -> None:
     """Write a result's map and tables as one offline web page."""
     from roadwear.report.result import report
+    from roadwear.result.folder import read_folder
 
-    click.echo(f"Wrote {report(folder, options)}")
+    path, warnings = report(read_folder(folder), options)
+    click.echo(f"Wrote {path}")
+    warn(warnings)

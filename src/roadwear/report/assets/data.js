@@ -1,5 +1,5 @@
 "use strict";
-// The page's data, and what both layers do with it. Coordinates are Web Mercator metres.
+// The page's data, and what all layers do with it. Coordinates are Web Mercator metres.
 
 async function inflate(bytes) {
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
@@ -11,6 +11,8 @@ async function unpack({ packed, kind, deflated }) {
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   const planes = deflated ? await inflate(bytes) : bytes;
+  if (kind === "json") return JSON.parse(new TextDecoder().decode(planes));
+  if (kind === "i1") return new Int8Array(planes.buffer);
   const count = planes.length / 4;
   const whole = new Uint8Array(planes.length);
   for (let plane = 0; plane < 4; plane++) {
@@ -21,7 +23,7 @@ async function unpack({ packed, kind, deflated }) {
 
 async function unpackAll(node) {
   for (const [key, value] of Object.entries(node)) {
-    if (value === null || typeof value !== "object" || key === "names" || key === "words") continue;
+    if (value === null || typeof value !== "object" || key === "names") continue;
     node[key] = value.packed === undefined ? await unpackAll(value) : await unpack(value);
   }
   return node;
@@ -34,12 +36,12 @@ class Layer {
     this.data = data;
   }
 
-  // The amount of a name per km of a link, or per km² of a block.
-  valueAt(name, row) {
+  // The amount of a name per km of a link, per km² of a block, or of a street or a receptor.
+  valueAt(name, row, values = this.data.values) {
     const { weights } = this.data.names[name];
     let sum = 0;
     for (let q = 0; q < weights.length; q++) {
-      sum += weights[q] * this.data.values[q * this.data.count + row];
+      sum += weights[q] * values[q * this.data.count + row];
     }
     return sum;
   }

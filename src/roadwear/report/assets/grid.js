@@ -64,6 +64,18 @@ class Grid extends Layer {
     }
   }
 
+  // The block under a point or else, as a finger misses small ones, the nearest within reach.
+  nearest(x, y, reach) {
+    let best = this.blockAt(x, y);
+    if (best !== undefined) return best;
+    for (const block of this.blocksIn([x - reach, y - reach, x + reach, y + reach])) {
+      const ring = this.outline(block);
+      const distance = Math.hypot((ring[0] + ring[4]) / 2 - x, (ring[1] + ring[5]) / 2 - y);
+      if (distance < reach) [reach, best] = [distance, block];
+    }
+    return best;
+  }
+
   blockAt(x, y) {
     return this.blocksIn([x, y, x, y]).find((block) => {
       const ring = this.outline(block);

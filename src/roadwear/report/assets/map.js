@@ -1,21 +1,20 @@
-// The map and its controls. Leaflet pans and zooms; two canvases are redrawn when it comes to rest.
+// The map and its layers. Leaflet pans and zooms; two canvases are redrawn when it comes to rest.
 
-const byId = (id) => document.getElementById(id);
 const MERCATOR = L.Projection.SphericalMercator;
 const placeOf = (x, y) => MERCATOR.unproject(L.point(x, y));
 const boundsOf = (box) => L.latLngBounds(placeOf(box[0], box[1]), placeOf(box[2], box[3]));
+const ZOOMS = { zoomSnap: 0, maxZoom: 19, minZoom: 0 };
 const FIT = { padding: [24, 24], maxZoom: 17, animate: false };
-// More pins than this would hide the roads that they point to.
-const MOST_PINS = 5;
-const PIN_PIXELS = 22;
+const NARROW_PIXELS = 640;
 
 class Atlas {
   constructor(page) {
     this.page = page;
     this.roads = page.roads && new Roads(page.roads, page.unitsInAMetre);
     this.grid = new Grid(page.grid, page.unitsInAMetre);
+    this.receptors = page.receptors && new Receptors(this);
     // The wheel scrolls the page until the map is clicked.
-    this.map = L.map("map", { zoomSnap: 0, maxZoom: 19, minZoom: 0, scrollWheelZoom: false });
+    this.map = L.map("map", { ...ZOOMS, scrollWheelZoom: false, fadeAnimation: false });
     this.map.on("focus", () => this.map.scrollWheelZoom.enable());
     this.map.on("blur", () => this.map.scrollWheelZoom.disable());
     this.map.attributionControl.setPrefix(false);
@@ -28,15 +27,12 @@ class Atlas {
     // Where every link is drawn, the cells say the same again and hide the palest lines.
     byId("show-grid").checked = !roadsSayAll;
     this.addHomeButton();
-    this.addChoices();
-    this.addList();
+    this.addBaseMaps();
     this.map.on("moveend", () => this.draw());
     this.map.on("dragstart zoomanim", () => (this.fitted = null));
-    this.map.on("click", (event) => this.pick(event.latlng));
-    this.map.on("popupclose", () => this.picked && this.mark(null));
+    this.map.on("popupclose", () => this.closed());
     matchMedia("print").addEventListener("change", () => this.resized());
     addEventListener("resize", () => this.resized());
-    this.choose(page.lead);
   }
 
   fit(bounds) {
@@ -71,19 +67,12 @@ class Atlas {
     this.map.zoomControl.getContainer().append(button);
   }
 
-  addChoices() {
-    const { names, baseMaps } = this.page;
-    for (const sum of new Set(names.map((name) => name.sum))) byId("pollutant").add(new Option(sum));
-    byId("pollutant").addEventListener("change", ({ target }) => {
-      const kin = names.filter((name) => name.sum === target.value);
-      this.choose((kin.find((name) => name.source === this.name.source) ?? kin[0]).id);
-    });
-    byId("source").addEventListener("change", ({ target }) => this.choose(target.value));
+  addBaseMaps() {
     byId("base-map").addEventListener("change", ({ target }) => {
       this.tiles?.remove();
       byId("status").textContent = "";
       if (!target.value) return;
-      const { url, credit } = baseMaps[target.value];
+      const { url, credit } = this.page.baseMaps[target.value];
       this.tiles = L.tileLayer(url, { attribution: credit, maxZoom: 19 }).addTo(this.map);
       this.tiles.on("tileerror", () => {
         byId("status").textContent = "This base map did not load. Go online, or try the other.";
@@ -91,32 +80,11 @@ class Atlas {
     });
   }
 
-  addList() {
-    this.entries = [...document.querySelectorAll("[data-group]")].map((button, group) => {
-      const lines = this.roads.linesOf(group);
-      const show = () => {
-        this.map.closePopup();
-        this.mark({ group });
-        this.fit(boundsOf(unite(lines.map((line) => line.box))).pad(0.1));
-        byId("map").scrollIntoView({ block: "nearest" });
-      };
-      button.addEventListener("click", show);
-      const { x, y } = this.roads.middleOf(lines);
-      const iconSize = [PIN_PIXELS, PIN_PIXELS];
-      const icon = L.divIcon({ className: "pin", html: `${group + 1}`, iconSize });
-      const title = button.querySelector(".name").textContent;
-      const pin = L.marker(placeOf(x, y), { icon, title, zIndexOffset: -100 * group });
-      return { button, pin: pin.on("click", show) };
-    });
-  }
-
-  choose(id) {
-    this.name = this.page.names.find((name) => name.id === id);
-    const kin = this.page.names.filter((name) => name.sum === this.name.sum);
-    byId("source").replaceChildren(...kin.map((name) => new Option(name.source, name.id)));
-    [byId("pollutant").value, byId("source").value] = [this.name.sum, id];
-    for (const { layer } of this.sheets) layer?.choose(id);
-    if (this.picked) this.picked.popup.setContent(this.picked.content());
+  choose(name) {
+    this.name = name;
+    for (const { layer } of this.sheets) layer?.choose(name.id);
+    this.receptors?.choose(name.id);
+    this.opened?.popup.setContent(this.opened.content());
     this.refresh();
   }
 
@@ -125,7 +93,7 @@ class Atlas {
     const legends = shown.map(({ layer, title, per }) =>
       legend(layer, title, this.name, per, this.page.isChange),
     );
-    byId("legends").replaceChildren(...legends);
+    byId("legends").replaceChildren(...legends, this.receptors?.legend(this.name) ?? "");
     // Under roads or over a base map, the grid steps back; its legend does so with it.
     if (byId("show-grid").checked) {
       const opacity = byId("show-roads").checked ? 0.62 : 0.85;
@@ -140,7 +108,7 @@ class Atlas {
 
   draw() {
     const size = this.map.getSize();
-    if (!size.x || !size.y) return;
+    if (!size.x || !size.y || !this.name) return;
     const margin = size.multiplyBy(0.2).round(); // so that a short drag shows no bare edge
     const corners = [L.point(-margin.x, size.y + margin.y), L.point(size.x + margin.x, -margin.y)];
     const bounds = L.latLngBounds(corners.map((point) => this.map.containerPointToLatLng(point)));
@@ -165,55 +133,62 @@ class Atlas {
       const context = canvas.getContext("2d");
       context.scale(density, density);
       if (box.checked) layer.draw(context, view);
+      if (layer === this.roads) this.receptors?.draw(context, view);
       // Chromium prints a canvas as vectors, a few per cent too small for the pins and the scale
       // bar. Setting one pixel, in the unseen margin, makes it print the bitmap.
       if (isPrint && box.checked) context.putImageData(new ImageData(1, 1), 0, 0);
     }
     this.view = view;
-    this.placePins();
+    this.map.fire("drawn");
   }
 
-  placePins() {
-    const taken = [];
-    this.entries.forEach(({ button, pin }, group) => {
-      const point = this.map.latLngToContainerPoint(pin.getLatLng());
-      const isChosen = this.marked?.group === group;
-      const fits = group < MOST_PINS && taken.every((other) => other.distanceTo(point) > PIN_PIXELS);
-      if (fits) taken.push(point);
-      if (byId("show-roads").checked && (isChosen || fits)) pin.addTo(this.map);
-      else pin.remove();
-      for (const node of [button, pin.getElement()]) node?.setAttribute("aria-pressed", isChosen);
-    });
-  }
-
-  // Light up one link, or one entry of the list.
+  // Light up the links that `holds` tells, and outline a block of the grid.
   mark(marked) {
-    [this.marked, this.picked] = [marked, null];
-    if (this.roads) {
-      const { group } = this.roads.data;
-      this.roads.isMarked = (link) => link === marked?.link || group[link] === marked?.group;
+    this.marked = marked;
+    if (this.roads) this.roads.isMarked = marked?.holds ?? (() => false);
+    this.outline?.remove();
+    if (marked?.block !== undefined) {
+      const ring = this.grid.outline(marked.block);
+      const corners = [0, 2, 4, 6].map((c) => placeOf(ring[c], ring[c + 1]));
+      const style = { color: "#1c2430", weight: 2, fill: false, className: "cell-outline" };
+      this.outline = L.polygon(corners, { ...style, interactive: false }).addTo(this.map);
     }
     this.draw();
   }
 
-  pick(place) {
-    const { x, y } = MERCATOR.project(place);
-    const reach = (matchMedia("(pointer: coarse)").matches ? 16 : 8) * this.view.metresInAPixel;
-    const found = byId("show-roads").checked && this.roads.nearest(x, y, reach);
-    const block = byId("show-grid").checked ? this.grid.blockAt(x, y) : undefined;
-    this.mark(found ? { link: found.link } : null);
-    if (!found && block === undefined) return;
-    const content = found
-      ? () => linkPopup(this.page, this.roads, found.link, this.name)
-      : () => blockPopup(this.page, this.grid, block, this.name);
-    const popup = L.popup({ minWidth: 200, maxWidth: 270 }).setContent(content());
-    popup.setLatLng(found ? placeOf(found.x, found.y) : place).openOn(this.map);
-    this.picked = { popup, content };
+  // Zoom to some links and light them up.
+  show(marked) {
+    const lines = this.roads.linesOf(marked.holds);
+    this.map.closePopup();
+    if (!byId("show-roads").checked) byId("show-roads").click();
+    this.mark(marked);
+    if (lines.length) this.fit(boundsOf(unite(lines.map((line) => line.box))).pad(0.1));
+    byId("map").scrollIntoView({ block: "nearest" });
+  }
+
+  // Open a pop-up that follows the choice. One that a key opened takes the focus, and gives it back.
+  open(place, parts, marked, opener) {
+    this.map.closePopup();
+    this.mark(marked);
+    const content = () => Object.assign(element("div", "", ...parts()), { tabIndex: -1 });
+    const size = this.map.getSize();
+    // On a wide map it keeps clear of the zoom buttons. On a narrow one they give way.
+    const left = innerWidth > NARROW_PIXELS ? 54 : 6;
+    const popup = L.popup({
+      minWidth: 230,
+      maxWidth: Math.min(330, size.x - left - 44),
+      maxHeight: size.y - 76,
+      autoPanPaddingTopLeft: [left, 6],
+    });
+    popup.setLatLng(place).setContent(content()).openOn(this.map);
+    [this.opened, this.fitted] = [{ popup, content, opener }, null];
+    if (opener) popup.getContent().focus({ preventScroll: true });
+  }
+
+  closed() {
+    const { opener } = this.opened ?? {};
+    this.opened = null;
+    if (this.marked?.isPassing) this.mark(null);
+    opener?.focus({ preventScroll: true });
   }
 }
-
-let atlas;
-unpackAll(JSON.parse(byId("map-data").textContent)).then((page) => {
-  atlas = new Atlas(page);
-  byId("map").dataset.readyMs = Math.round(performance.now());
-});

@@ -22,8 +22,40 @@ class Roads extends Layer {
     this.isMarked = () => false;
   }
 
-  linesOf(group) {
-    return this.lines.filter((line) => this.data.group[line.link] === group);
+  choose(name) {
+    super.choose(name);
+    const { viewOf, corridorOf, corridorKm, count } = this.data;
+    this.corridorOf = corridorOf.subarray(viewOf[name] * count, (viewOf[name] + 1) * count);
+    this.corridorKm = corridorKm[viewOf[name]];
+  }
+
+  // The amount per km of a corridor, whose carriageways lie side by side and so add up.
+  corridorValue(name, corridor) {
+    let sum = 0;
+    this.corridorOf.forEach((own, link) => {
+      if (own === corridor) sum += this.valueAt(name, link) * this.data.size[link];
+    });
+    return sum / this.corridorKm[corridor];
+  }
+
+  // A link's name, with its road number.
+  titleOf(link) {
+    const [name, number] = [textAt(this.data.titles, link), textAt(this.data.numbers, link)];
+    return name && number && name !== number ? `${name} (${number})` : name || number;
+  }
+
+  // Tell the links of a street, which is known by its name or by its number.
+  onStreet(label, isNumber) {
+    const { words, index } = isNumber ? this.data.numbers : this.data.titles;
+    const wanted = label.toLowerCase();
+    const matches = words.map((word) =>
+      (isNumber ? word.split(";") : [word]).some((each) => each.trim().toLowerCase() === wanted),
+    );
+    return (link) => matches[index[link]];
+  }
+
+  linesOf(holds) {
+    return this.lines.filter((line) => holds(line.link));
   }
 
   // A point on some lines, as near as can be to the middle of their box.

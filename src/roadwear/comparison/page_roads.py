@@ -1,0 +1,157 @@
+"""The roads of a comparison's page: its links, and the streets and stretches that change most."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from roadwear.arrays import Floats, sum_by
+from roadwear.comparison.changes import difference
+from roadwear.comparison.link_changes import LinkChanges
+from roadwear.geometry.lines import Lines, decode
+from roadwear.geometry.mercator import mercator_lines
+from roadwear.gridding.cells import combine
+from roadwear.hotspots.corridors import Corridors, find_corridors, name_of, road_names, texts
+from roadwear.names import Name
+from roadwear.report.combinations import combinations, leaders, spanning
+from roadwear.report.facts import road_classes
+from roadwear.report.gathering import held_links
+from roadwear.report.layers import Fact, MapRoads, MapStreets
+from roadwear.report.listing import KNOWN, LISTED, first_corridors, members_of
+from roadwear.report.streets import Streets, StreetSums
+from roadwear.report.stretches import Places
+from roadwear.result.data import ResultData
+from roadwear.tables.arrow import floats_of
+
+# Each is two numbers for every link of the page, so their count bounds its size.
+_MOST_QUANTITIES = 16
+
+
+class _Stretches(NamedTuple):
+    names: list[str]
+    places: list[str]
+    changes: Floats  # quantity × stretch
+
+
+@dataclass(frozen=True, eq=False)
+class ChangedRoads:
+    """What the page shows of the links."""
+
+    layer: MapRoads
+    sums: Streets | None  # whose quantities are the changes, and then the amounts before
+    has_nameless: bool
+    _stretches: dict[Name, _Stretches]  # by leader
+
+    @property
+    def searched(self) -> MapStreets | None:
+        """The streets with their changes alone."""
+        if self.sums is None:
+            return None
+        changes = self.sums.amounts[: len(self.layer.values)]
+        return MapStreets(self.sums._replace(amounts=changes), self.layer.weights)
+
+    def streets(self, name: Name) -> list[dict[str, Any]]:
+        """Return the whole streets whose total changes most."""
+        if (sums := self.sums) is None:
+            return []
+        change, before = (combine(self.layer.weights[name], x) for x in np.split(sums.amounts, 2))
+        change = np.where(sums.is_street, difference(before, before + change), 0)
+        return [
+            {
+                "rank": rank,
+                "name": sums.labels[street].as_py(),
+                "known_by": "number" if sums.is_number[street] else "name",
+                "pollutant": str(name),
+                "before": float(before[street]),
+                "after": float(before[street] + change[street]),
+                "change": float(change[street]),
+                "unit": name.unit,
+            }
+            for rank, street in enumerate(np.argsort(-np.abs(change), kind="stable")[:LISTED], 1)
+            if change[street]
+        ]
+
+    def stretches(self, name: Name) -> list[dict[str, Any]]:
+        """Return the stretches that rise or fall most per km."""
+        leader = self.layer.leaders[name]
+        names, places, changes = self._stretches[leader]
+        amounts = combine(self.layer.weights[name], changes).tolist()
+        length_km = self.layer.corridors[leader].length_km.tolist()
+        return [
+            {
+                "rank": number + 1,
+                "name": names[number],
+                "where": places[number],
+                "pollutant": str(name),
+                "change_per_km": change / length_km[number],
+                "change": change,
+                "unit": name.unit,
+                "length_km": length_km[number],
+            }
+            for number, change in enumerate(amounts)
+        ]
+
+
+def changed_roads(
+    links: LinkChanges, results: Sequence[ResultData], names: Sequence[Name], lead: Name
+) -> ChangedRoads:
+    """Rank the changes for every name that can be made of those on the links."""
+    both = {name: np.hstack([data.model.weights(name) for data in results]) for name in names}
+    basis = spanning(both, [name for name in links.names if name[:2] == lead[:2]])
+    basis = spanning(both, [*basis, *links.names])[: max(_MOST_QUANTITIES, len(basis))]
+    weights = combinations(both, [both[name] for name in basis])
+    before, change = np.array([links.amounts(name) for name in basis]).swapaxes(0, 1)
+    sums, labels = StreetSums(), links.street_labels()
+    sums.add(labels, np.vstack([change, before]))
+
+    has_length = np.flatnonzero(links.length_km())
+    scores = np.abs(np.vstack([links.amounts(lead)[1], change]))[:, has_length]
+    scores /= links.length_km()[has_length]
+    held = held_links(scores)
+    held = has_length[held[np.argsort(-scores[0, held], kind="stable")]]
+    rows, change = links.table(held), change[:, held]
+    lines = mercator_lines(decode(rows["geometry"])[0], links.crs)
+    places = Places.of(lines, road_names(rows), rows["link_id"].cast(pa.string()).to_pylist())
+    leader_of = leaders({name: both[name] for name in weights}, lead)
+    corridors, stretches = {}, {}
+    for name in dict.fromkeys(leader_of.values()):
+        corridors[name] = found = _corridors(rows, lines, combine(weights[name], change))
+        members = members_of(found.of_link, min(len(found.length_km), LISTED))
+        titles = [name_of(rows, each) for each in members]
+        totals = np.array([[row[each].sum() for each in members] for row in change])
+        stretches[name] = _Stretches(titles, places.told_apart(titles, members), totals)
+    status = [text.replace("both", "") for text in texts(rows, "status")]
+    layer = MapRoads(
+        lines,
+        len(has_length),
+        floats_of(rows["length_km"]),
+        change,
+        weights,
+        places.ids,
+        texts(rows, "name"),
+        texts(rows, "ref"),
+        [Fact("Road class", road_classes(rows)), Fact("This link is", status)],
+        leader_of,
+        corridors,
+        before=before[:, held],
+    )
+    return ChangedRoads(layer, sums.streets(), not all(places.names), stretches)
+
+
+def _corridors(rows: pa.RecordBatch, lines: Lines, change: Floats) -> Corridors:
+    """Return the stretches that rise and those that fall, in one order."""
+    per_km = change / floats_of(rows["length_km"])
+    rises, falls = (find_corridors(rows, lines, np.maximum(s * per_km, 0), 0) for s in (1, -1))
+    of_link = np.where(falls.of_link >= 0, falls.of_link + len(rises.length_km), -1)
+    # A carriageway that falls beside one that rises belongs with its own kind.
+    of_link = np.where(
+        (rises.of_link >= 0) & ((per_km > 0) | (of_link < 0)), rises.of_link, of_link
+    )
+    length_km = np.r_[rises.length_km, falls.length_km]
+    sizes = np.abs(sum_by(of_link + 1, change, len(length_km) + 1)[1:]) / length_km
+    order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+    number_of = np.full(len(length_km) + 1, -1)
+    number_of[order] = np.arange(len(order))
+    return first_corridors(Corridors(number_of[of_link], length_km[order]), KNOWN)

@@ -1,0 +1,90 @@
+"""How far to trust a result: its defaults, open checks and warnings, by how much rests on each."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from roadwear.result.record import Run
+
+# The run words the reach of every remark in one way.
+_EXTENT = re.compile(r"([\d,]+ links?), (under )?([\d.]+) % of vehicle-km")
+_AT_THE_END = re.compile(f": {_EXTENT.pattern}\\.$")
+_SUBJECTS = {
+    "traffic_source": "The traffic",
+    "hdv_source": "The share of heavy vehicles",
+    "speed_source": "The speed",
+}
+_ORIGINS = {
+    "rough default": "is a rough default, which can be wrong several times over",
+    "carried over": "is carried over from a count elsewhere on the road",
+    "from limit": "is worked out from the speed limit",
+    "default from limits": "is a default, from the limits of similar roads",
+}
+# Assumptions that nearly every run makes, or that touch no amount.
+_ROUTINE = re.compile(
+    r"Heavy vehicles drive at|The fleet for|The speed is the length"
+    r"|(width_m|lanes|tunnel|name|ref) "
+)
+_MINOR = 0.01
+
+
+class Doubt(NamedTuple):
+    """A sentence, and the share of the distance driven that rests on it, if that is known."""
+
+    text: str
+    share: float | None
+
+    @property
+    def is_minor(self) -> bool:
+        """Whether so little rests on it that it may be folded away."""
+        return self.share is not None and self.share < _MINOR
+
+
+def doubts_of(run: Run) -> list[Doubt]:
+    """Return the doubts, the weightiest first."""
+    defaults = (text for text in run.assumptions if _EXTENT.search(text))
+    sentences = [*_origins(run), *(text for text in defaults if not _ROUTINE.match(text))]
+    sentences += [text for text in run.sections.get("Scenario", ()) if "rerouted:" in text]
+    on_links = run.link_vehicle_km / run.vehicle_km if run.vehicle_km else 1.0
+    doubts = [_doubt(text, on_links) for text in sentences + run.warnings]
+    if run.remainder:
+        text = "The remainder is on no road of the network, so where it is driven is a guess."
+        doubts.append(Doubt(text, 1 - on_links))
+    return weightiest_first(doubts)
+
+
+def weightiest_first(doubts: Iterable[Doubt]) -> list[Doubt]:
+    """Sort doubts. One of unknown reach may touch nearly all."""
+    return sorted(doubts, key=lambda doubt: -0.999 if doubt.share is None else -doubt.share)
+
+
+def interval_gaps(run: Run) -> list[str]:
+    """Return what the 95 % intervals leave out, if the run has any."""
+    if (found := run.uncertainty) is None:
+        return []
+    gaps = []
+    if not found.activity_error_percent:
+        gaps.append(
+            "errors in counted or given traffic" if found.vehicle_km else "errors in traffic"
+        )
+    for note in run.sections.get("Uncertainty", ()):
+        gaps += re.findall(r"^Left out for want of a range: (.*)\.$", note)
+    return gaps
+
+
+def _origins(run: Run) -> Iterator[str]:
+    for field, subject in _SUBJECTS.items():
+        for note in run.sections.get(field, ()):
+            origin, _, extent = note.rpartition(": ")
+            if origin in _ORIGINS:
+                yield f"{subject} {_ORIGINS[origin]}: {extent}"
+            elif "default" in origin.lower():
+                yield f"{subject} is not measured ({origin}): {extent}"
+
+
+def _doubt(sentence: str, on_links: float) -> Doubt:
+    if (extent := _EXTENT.search(sentence)) is None:
+        return Doubt(sentence, None)
+    share = float(extent[3]) / 100 / (2 if extent[2] else 1)
+    text = re.sub(r"^(\w+) = (.+?)(?=: [\d,]+ link)", r"\1 is a default of \2", sentence)
+    return Doubt(_AT_THE_END.sub(r" (\1).", text), share * on_links)
