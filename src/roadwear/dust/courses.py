@@ -10,7 +10,7 @@ from roadwear.dust.constants import Constants
 from roadwear.dust.factors import DUST_SOURCES, SAND
 from roadwear.dust.following import Courses
 from roadwear.dust.hours import RoadHours
-from roadwear.dust.load import spray, suspension
+from roadwear.dust.load import draining, spray, suspension
 from roadwear.emissions.traffic import Traffic, capped_speed_kmh
 from roadwear.names import CLASSES, HEAVY, STUDS
 from roadwear.temporal.clock import QUARTERS, quarters_of
@@ -47,9 +47,8 @@ def groups_of(traffic: Timeline, road: RoadHours, given: Constants) -> list[Grou
     groups = []
     for number, own in enumerate(wear):
         lifting, spraying = flows[number] * _by_hourly_speed(traffic, number, given)
-        courses = Courses(
-            own * at_once, own * (1 - at_once), lifting * dryness, spraying * spray_share, drained
-        )
+        washing = [*given.spray_efficiency * spraying * spray_share, draining(drained, given)]
+        courses = Courses(own * at_once, own * (1 - at_once), lifting * dryness, np.array(washing))
         groups.append(Group(courses, alone[number].sum(axis=1), _winter(traffic, alone[number])))
     return groups
 

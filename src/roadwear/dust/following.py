@@ -4,20 +4,21 @@ A link's load is linear in its wear. So one pass backwards finds what becomes of
 stream at once, and a pass forwards needs one load for each sum of streams that is asked for.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from roadwear.arrays import Floats
-from roadwear.dust.constants import Constants
-from roadwear.dust.load import Removal, washing
+from roadwear.dust.load import Removal
 from roadwear.temporal.clock import blocks
 from roadwear.temporal.timeline import mixed
 
 LINKS_AT_ONCE = 2000
 _VALUES_AT_ONCE = 16_000  # links × hours; what a step works on then stays in the processor's cache
+# Gives hour × link from row × link and row × hour.
+Mix = Callable[[Floats, Floats], Floats]
 
 
 class Courses(NamedTuple):
@@ -26,29 +27,39 @@ class Courses(NamedTuple):
     direct: Floats  # stream; what is emitted at once, for each kg of the stream's mean hour
     settling: Floats  # stream; what is left on the road
     lifting: Floats  # kind of traffic; its course, with the dryness
-    spraying: Floats  # kind of traffic; its course, with the water that it can throw off
-    drained: Floats
+    washing: Floats  # kind of traffic, with the water that it sprays; and last, the run-off
+
+
+def _quickly(amounts: Floats, courses: Floats) -> Floats:
+    """Do as `mixed` does, several times as fast. The last bit depends on the number of hours."""
+    return courses.T @ amounts
 
 
 @dataclass(frozen=True)
 class Road:
-    """Some links of one road group. Their rates are kind of traffic × link, in a mean hour."""
+    """Some links of one road group, with what each makes of the courses (row × link)."""
 
     courses: Courses
     lifting: Floats
-    spraying: Floats
-    given: Constants
+    washing: Floats
 
-    def steps(self, hours: range) -> list[range]:
+    @classmethod
+    def of(cls, courses: Courses, lifting: Floats, spraying: Floats) -> Self:
+        """Take the links' rates by kind of traffic, and leave out the kinds that they lack."""
+        washing = np.vstack([spraying, np.ones(spraying.shape[1])])
+        lifts, washes = lifting.any(axis=1), washing.any(axis=1)
+        courses = courses._replace(lifting=courses.lifting[lifts], washing=courses.washing[washes])
+        return cls(courses, lifting[lifts], washing[washes])
+
+    def steps(self, hours: range) -> list[slice]:
         """Cut some hours into those that are worked on at once."""
-        return list(blocks(hours, max(_VALUES_AT_ONCE // self.lifting.shape[1], 1)))
+        most = max(_VALUES_AT_ONCE // self.washing.shape[1], 1)
+        return [slice(each.start, each.stop) for each in blocks(hours, most)]
 
-    def removal(self, hours: range) -> Removal:
+    def removal(self, hours: slice, mix: Mix) -> Removal:
         """Return how dust leaves the links, as hour × link."""
-        courses, span = self.courses, slice(hours.start, hours.stop)
-        sprayed = mixed(self.spraying, courses.spraying[:, span])
-        washed = washing(sprayed, courses.drained[span, None], self.given)
-        return Removal.at(mixed(self.lifting, courses.lifting[:, span]), washed)
+        lifting = mix(self.lifting, self.courses.lifting[:, hours])
+        return Removal.at(lifting, mix(self.washing, self.courses.washing[:, hours]))
 
 
 class Fates(NamedTuple):
@@ -60,32 +71,30 @@ class Fates(NamedTuple):
 
 def fates(road: Road, settling: Floats) -> Fates:
     """Go backwards through the hours, with what some streams leave on the road (stream × hour)."""
-    links = road.lifting.shape[1]
+    links = road.washing.shape[1]
     # Of the load at the start of an hour: the share that is lifted by the end, and that is left.
     later = np.array([np.zeros(links), np.ones(links)])
-    sums, all_rates = np.zeros((len(settling), 2, links)), np.zeros(links)
+    sums = np.zeros((len(settling), 2 * links))
     for hours in reversed(road.steps(range(settling.shape[1]))):
-        removal = road.removal(hours)
+        removal = road.removal(hours, _quickly)
         kept, lifted = 1 - removal.of_load, removal.of_load * removal.to_air
-        of_added = np.empty((len(hours), 2, links))
-        for hour in reversed(range(len(hours))):
+        of_added = np.empty((len(kept), 2, links))
+        for hour in reversed(range(len(kept))):
             np.multiply(later, removal.stays[hour], out=of_added[hour])
             later *= kept[hour]
             later[0] += lifted[hour]
         of_added[:, 0] += (1 - removal.stays) * removal.to_air
-        # Not `@`, whose last bits depend on its threads.
-        sums += np.einsum("sh,hkl->skl", settling[:, hours.start : hours.stop], of_added)
-        all_rates += removal.rate.sum(axis=0)
-    first_load = sums[:, 1] / -np.expm1(-all_rates)
-    return Fates(sums[:, 0] + first_load * later[0], first_load)
+        sums += settling[:, hours] @ of_added.reshape(len(kept), -1)
+    all_rates = road.courses.lifting.sum(axis=1) @ road.lifting
+    all_rates += road.courses.washing.sum(axis=1) @ road.washing
+    first_load = sums[:, links:] / -np.expm1(-all_rates)
+    return Fates(sums[:, :links] + first_load * later[0], first_load)
 
 
-class Step(NamedTuple):
-    """What leaves some links in some hours, by the hour."""
-
-    hours: range
+class _Step(NamedTuple):
     removal: Removal
-    gone: Floats  # sum of streams × hour × link
+    before: Floats  # the load; hour × sum of streams × link, as is `added`
+    added: Floats
 
 
 class Loads:
@@ -98,48 +107,51 @@ class Loads:
             used = np.flatnonzero((row != 0) & amounts.any(axis=1))
             self._sums.append((used, amounts[used] * row[used, None]))
         self.first = np.array([(each * first_load[used]).sum(axis=0) for used, each in self._sums])
-        self.last = self.first
+        self.last = self.first  # at the end of the hours that were last asked for
         self._known = {0: self.first}
 
-    def steps(self, hours: range) -> Iterator[Step]:
-        """Yield some hours, after going through those before them. Then `last` is their end."""
-        start = max(hour for hour in self._known if hour <= hours.start)
-        self.last = self._known[start].copy()
-        for earlier in self.road.steps(range(start, hours.start)):
-            self._step(earlier)
-        at_start = self.last.copy()
-        yield from map(self._step, self.road.steps(hours))
-        self._known = {0: self.first, hours.start: at_start, hours.stop: self.last}
-
     def emitted(self, hours: range) -> Floats:
-        """Return sum × hour × link, with the same bits whatever span an hour is part of."""
-        emitted = self._along(self.road.courses.direct, hours)
-        for some, removal, gone in self.steps(hours):
-            emitted[:, some.start - hours.start :][:, : len(some)] += gone * removal.to_air
+        """Return hour × sum × link, with the same bits whatever span an hour is part of."""
+        lifted = [
+            removal.gone(before.swapaxes(0, 1), added.swapaxes(0, 1)) * removal.to_air
+            for removal, before, added in self._steps(hours, mixed)
+        ]
+        emitted = self._along(self.road.courses.direct, slice(hours.start, hours.stop), mixed)
+        emitted += np.concatenate(lifted, axis=1).swapaxes(0, 1)
         # Road wear is that of all vehicles less that of the studded, which can round below zero.
         return np.maximum(emitted, 0)
 
-    def totals(self, hours: range) -> tuple[Floats, Floats]:
-        """Return for all links together what is lifted (sum × hour), and all that leaves."""
-        lifted, left = [], np.zeros(len(self._sums))
-        for _, removal, gone in self.steps(hours):
-            lifted.append(np.einsum("shl,hl->sh", gone, removal.to_air))
-            left += gone.sum(axis=(1, 2))
-        return np.concatenate(lifted, axis=1), left
+    def totals(self, hours: range) -> Floats:
+        """Return what leaves all links together, as hour × sum × (lifted, all)."""
+        totals = []
+        for removal, before, added in self._steps(hours, _quickly):
+            shares = np.empty((2, len(before), 2, before.shape[2]))
+            shares[0, :, 1] = removal.of_load
+            np.subtract(1, removal.stays, out=shares[1, :, 1])
+            np.multiply(shares[:, :, 1], removal.to_air, out=shares[:, :, 0])
+            of_load, of_added = shares.swapaxes(2, 3)
+            totals.append(before @ of_load + added @ of_added)
+        return np.concatenate(totals)
 
-    def _step(self, hours: range) -> Step:
-        removal = self.road.removal(hours)
-        added = self._along(self.road.courses.settling, hours)
-        kept, staying = 1 - removal.of_load, added * removal.stays
-        before = np.empty_like(added)
-        for hour in range(len(hours)):
-            before[:, hour] = self.last
-            self.last *= kept[hour]
-            self.last += staying[:, hour]
-        return Step(hours, removal, removal.gone(before, added))
+    def _steps(self, hours: range, mix: Mix) -> Iterator[_Step]:
+        start = max(hour for hour in self._known if hour <= hours.start)
+        self.last = self._known[start]
+        for earlier in self.road.steps(range(start, hours.start)):
+            self._step(earlier, mix)
+        at_start = self.last.copy()
+        yield from (self._step(each, mix) for each in self.road.steps(hours))
+        self._known = {0: self.first, hours.start: at_start, hours.stop: self.last.copy()}
 
-    def _along(self, courses: Floats, hours: range) -> Floats:
-        values = np.zeros((len(self._sums), len(hours), self.first.shape[1]))
-        for of_sum, (streams, amounts) in zip(values, self._sums, strict=True):
-            mixed(amounts, courses[streams, hours.start : hours.stop], of_sum)
-        return values
+    def _step(self, hours: slice, mix: Mix) -> _Step:
+        removal = self.road.removal(hours, mix)
+        added = self._along(self.road.courses.settling, hours, mix)
+        kept, loads = 1 - removal.of_load, np.empty((len(added) + 1, *self.first.shape))
+        loads[0] = self.last
+        np.multiply(added, removal.stays[:, None], out=loads[1:])
+        for hour in range(len(added)):
+            loads[hour + 1] += loads[hour] * kept[hour]
+        self.last = loads[-1]
+        return _Step(removal, loads[:-1], added)
+
+    def _along(self, courses: Floats, hours: slice, mix: Mix) -> Floats:
+        return np.stack([mix(each, courses[used, hours]) for used, each in self._sums], axis=1)

@@ -51,9 +51,9 @@ def follow_links(timeline: DustTimeline, split: Split, share: Floats | float = 1
     gone, first, last = np.zeros((3, len(of_carrier)))
     dusty = np.flatnonzero(of_carrier[:, settles].any(axis=1))
     for _, loads in timeline.loads(split, of_carrier[dusty]) if len(dusty) else ():
-        lifted, left = loads.totals(hours)
+        lifted, left = loads.totals(hours).T
         suspended[dusty] += lifted
-        gone[dusty] += left
+        gone[dusty] += left.sum(axis=1)
         first[dusty] += loads.first.sum(axis=1)
         last[dusty] += loads.last.sum(axis=1)
     washed = gone - suspended.sum(axis=1)

@@ -8,14 +8,19 @@ for 950 light and 50 heavy vehicles on two lanes at 50 km/h, a load of 10,000 an
 >>> sprayed = flow @ spray(np.array([False, True]), 50)
 >>> print(f"{lifted:.6f} {sprayed:.7f}")
 0.004425 0.0023324
->>> dry = Removal.at(lifted, washing(sprayed * 0, 0))
->>> direct = PACKAGED.direct_share * 100
+
+On a dry road, this is emitted, and this load is left:
+
+>>> dry, direct = Removal.at(lifted, draining(0)), PACKAGED.direct_share * 100
 >>> gone = dry.gone(10_000, 100 - direct)
->>> print(f"{direct + gone * dry.to_air:.3f} {dry.left(10_000, 100 - direct):.3f}")
+>>> print(f"{direct + gone * dry.to_air:.3f} {10_000 + 100 - direct - gone:.3f}")
 119.207 9980.793
->>> wet = Removal.at(lifted * 0, washing(sprayed * 0.9, 0.5))
->>> print(f"{wet.gone(10_000, 100) * (1 - wet.to_air):.3f} {wet.left(10_000, 100):.3f}")
-27.198 10072.802
+
+Where 0.9 of the water can be sprayed and half of it runs off, this is washed away:
+
+>>> wet = Removal.at(0, PACKAGED.spray_efficiency * sprayed * 0.9 + draining(0.5))
+>>> print(f"{wet.gone(10_000, 100):.3f}")
+27.198
 """
 
 from typing import NamedTuple, Self
@@ -43,30 +48,25 @@ def spray(is_heavy: ArrayLike, speed_kmh: ArrayLike, given: Constants = PACKAGED
     return np.asarray(at_reference * speed**given.spray_exponent)
 
 
-def washing(sprayed: Floats, drained: Floats, given: Constants = PACKAGED) -> Floats:
-    """Return the rate per hour at which dust leaves with the water that is sprayed and drained."""
-    return given.spray_efficiency * sprayed + (given.drain_efficiency * drained + _LEAST_RATE)
+def draining(drained_share: Floats, given: Constants = PACKAGED) -> Floats:
+    """Return the rate per hour at which dust leaves with the water that runs off."""
+    return given.drain_efficiency * drained_share + _LEAST_RATE
 
 
 class Removal(NamedTuple):
     """The exact solution of dM/dt = Q − R M for an hour, with M the load and Q what is added."""
 
-    rate: Floats  # R, per hour
     of_load: Floats  # the share of M that goes: 1 − exp(−R)
     stays: Floats  # the share of Q that is still there at the end: (1 − exp(−R)) / R
     to_air: Floats  # the share of all that goes; the rest is washed off
 
     @classmethod
     def at(cls, lifting: Floats, washing: Floats) -> Self:
-        """Solve the hour for two rates per hour."""
+        """Solve the hour for two rates per hour, whose sum is R."""
         rate = lifting + washing
         of_load = -np.expm1(-rate)
-        return cls(rate, of_load, of_load / rate, lifting / rate)
+        return cls(of_load, of_load / rate, lifting / rate)
 
     def gone(self, load: Floats, added: Floats) -> Floats:
         """Return what leaves the road in the hour."""
         return load * self.of_load + added * (1 - self.stays)
-
-    def left(self, load: Floats, added: Floats) -> Floats:
-        """Return the load at the end of the hour."""
-        return load * (1 - self.of_load) + added * self.stays

@@ -110,7 +110,7 @@ class DustTimeline(Timeline):
         def kg_in(hours: range) -> Floats:
             kg = np.empty((len(split.group), len(hours)))
             for links, loads in pieces:
-                kg[links] = loads.emitted(self.from_first(hours))[0].T
+                kg[links] = loads.emitted(self.from_first(hours))[:, 0].T
             return kg
 
         return kg_in
@@ -129,12 +129,7 @@ class DustTimeline(Timeline):
         for number in np.unique(group).tolist():
             members, own = np.flatnonzero(group == number), self.groups[number]
             for links in np.array_split(members, -(-len(members) // LINKS_AT_ONCE)):
-                drives = rates[0][:, links].any(axis=1) | rates[1][:, links].any(axis=1)
-                courses = own.courses._replace(
-                    lifting=own.courses.lifting[drives], spraying=own.courses.spraying[drives]
-                )
-                lifting, spraying = (each[np.ix_(drives, links)] for each in rates)
-                yield links, own, Road(courses, lifting, spraying, self.given)
+                yield links, own, Road.of(own.courses, *rates[..., links])
 
     def _worn(self, traffic: Traffic, lanes: Floats, pavement: Floats) -> Multipliers:
         """Return what each link makes of the factors of studs and of sand."""

@@ -103,10 +103,9 @@ def _cells_by_link(timing: DustTiming) -> tuple[Ints, During]:
         kg = np.zeros((len(annual), len(hours), len(occupied)))
         for keys, shares, loads in pieces:
             cells = np.searchsorted(occupied, keys)
-            for of_carrier, of_links in zip(
-                kg, loads.emitted(timeline.from_first(hours)), strict=True
-            ):
-                of_carrier[:, cells] += (shares @ of_links.T).T
+            emitted = loads.emitted(timeline.from_first(hours))
+            in_cells = shares @ emitted.reshape(-1, emitted.shape[-1]).T
+            kg[..., cells] += in_cells.reshape(len(cells), *emitted.shape[:2]).T
         return lambda weights: sum(map(np.multiply, weights, kg), np.zeros(kg.shape[1:]))
 
     return occupied, during

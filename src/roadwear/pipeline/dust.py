@@ -70,7 +70,7 @@ def _studs_note(plan: DustPlan, share: float) -> str:
     )
     return (
         f"Studded tyres follow {when}. The highest studded_share, {percent(share)} of the year's "
-        f"light traffic, is {percent(share * plan.timeline.winter_ratio)} in winter."
+        f"light traffic, reaches {percent(share * plan.timeline.winter_ratio)} in winter."
     )
 
 
