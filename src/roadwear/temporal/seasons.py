@@ -1,18 +1,14 @@
 """Days that differ from the rest: public holidays, and the season of studded tyres."""
 
-import re
 from datetime import UTC, date
 
 import numpy as np
 
 from roadwear.arrays import Bools, Ints
-from roadwear.errors import InputError
 from roadwear.files.paths import Input
 from roadwear.tables.reading import read_table
 from roadwear.temporal.clock import QUARTERS, LocalTime, local_time
-from roadwear.temporal.settings import STUDDED_SEASON
-
-_SEASON = re.compile(r"(\d\d?)-(\d\d?)/(\d\d?)-(\d\d?)")
+from roadwear.temporal.settings import season_limits
 
 
 def read_holidays(holidays: Input | tuple[date, ...]) -> tuple[Ints, list[str]]:
@@ -23,24 +19,6 @@ def read_holidays(holidays: Input | tuple[date, ...]) -> tuple[Ints, list[str]]:
     days = table.times("date").clock.astype("datetime64[D]")
     table.refuse(np.isnat(days), "date", "is blank", "Write dates like 2024-12-25.")
     return days.astype(np.int64), table.unused_note(["date"])
-
-
-def season_limits(season: str) -> tuple[int, int]:
-    """Return the first and the last day of a season, each as 100 × month + day.
-
-    >>> season_limits("11-01/04-15")
-    (1101, 415)
-    """
-    try:
-        match = _SEASON.fullmatch(season.replace(" ", ""))
-        month, day, last_month, last_day = map(int, match.groups() if match else ())
-        date(2000, month, day), date(2000, last_month, last_day)
-    except ValueError:
-        raise InputError(
-            f"{season!r} is not a season. Give its first and last day as MM-DD/MM-DD, "
-            f"such as {STUDDED_SEASON}."
-        ) from None
-    return 100 * month + day, 100 * last_month + last_day
 
 
 def in_season(local: LocalTime, season: str) -> Bools:

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, PlainValidator, ValidationInfo
 
-from roadwear.errors import unknown
+from roadwear.errors import InputError, unknown
 from roadwear.files.paths import Input, files_among
 from roadwear.names import WEAR_SOURCES, plain
 from roadwear.settings.declaring import Section, option
@@ -17,6 +17,7 @@ from roadwear.settings.kinds import FileOrObject, as_input
 
 STUDDED_SEASON = "11-01/04-15"
 _DATES = re.compile(r"\s*\d{4}-\d\d-\d\d\s*(,|$)")
+_SEASON = re.compile(r"(\d\d?)-(\d\d?)/(\d\d?)-(\d\d?)")
 _MOST_WET_MULTIPLIER = 100
 
 
@@ -53,9 +54,25 @@ def _known_zone(name: str) -> str:
     return name
 
 
-def _known_season(season: str) -> str:
-    from roadwear.temporal.seasons import season_limits
+def season_limits(season: str) -> tuple[int, int]:
+    """Return the first and the last day of a season, each as 100 × month + day.
 
+    >>> season_limits("11-01/04-15")
+    (1101, 415)
+    """
+    try:
+        match = _SEASON.fullmatch(season.replace(" ", ""))
+        month, day, last_month, last_day = map(int, match.groups() if match else ())
+        date(2000, month, day), date(2000, last_month, last_day)
+    except ValueError:
+        raise InputError(
+            f"{season!r} is not a season. Give its first and last day as MM-DD/MM-DD, "
+            f"such as {STUDDED_SEASON}."
+        ) from None
+    return 100 * month + day, 100 * last_month + last_day
+
+
+def _known_season(season: str) -> str:
     season_limits(season)
     return season
 

@@ -51,7 +51,6 @@ def test_slips_that_are_refused(station, read, fields, message):
         ({"temperature_c": lambda f: f.temperature_c + 32}, "fahrenheit"),
         ({"wind_ms": lambda f: f.wind_ms * 3.6}, "km/h"),
         ({"radiation_wm2": lambda f: f.radiation_wm2 * 0.36}, "J/cm2"),
-        ({"radiation_wm2": lambda f: np.roll(f.radiation_wm2, 9)}, "9.0 hours after.*at night"),
         ({"radiation_wm2": None, "cloud (%)": lambda f: f.rh_percent / 100}, "fraction"),
         ({"rain_mm": lambda f: f.rain_mm / 25.4}, "inch"),
         ({"rain_mm": lambda f: f.rain_mm * 24}, "12,700 mm a year"),

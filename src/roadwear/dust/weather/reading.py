@@ -18,16 +18,14 @@ from roadwear.dust.weather.slips import (
 from roadwear.dust.weather.source import MOST_HOURS, Source, read_source, too_long
 from roadwear.errors import InputError
 from roadwear.files.paths import Input
-from roadwear.temporal.clock import QUARTERS, moment_of, stamp, zone_of
-from roadwear.temporal.hourly import HOURS_OF_A_YEAR
+from roadwear.temporal.clock import QUARTERS, stamp
+from roadwear.temporal.hourly import HOURS_OF_A_YEAR, is_whole_years
 from roadwear.temporal.stamps import Clock
 from roadwear.text import counted
 
 _HIGHEST = {"rh_percent": 100, "cloud": 1}
 _MEAN_YEAR_HOURS = 8766
-_ODD_SHARE = 0.02  # of the hours, which may lie beyond whole years: a week in one year
 _LATE_SUN_HOURS, _NIGHT_SUN_HOURS = 1.5, 4.0
-_LATE_CLOCK_HOURS = 3.5  # a zone's noon can be three hours from the sun's, as in western China
 
 
 @dataclass(frozen=True)
@@ -102,37 +100,19 @@ def read_weather(
     )
     if source.place:
         warnings += sun_doubts(given, weather, source.place[0], refuse=True)
-    else:
-        warnings += _clock_doubts(given, weather, timezone)
     return weather
 
 
 def sun_doubts(given: Input, weather: Weather, longitude: float, refuse: bool = False) -> list[str]:
     """Warn of radiation that does not follow the sun at a longitude, or `refuse` sun at night."""
-    lag = _sun_lag(weather, longitude)
+    sun = weather.radiation_wm2
+    lag = 0.0 if sun is None else sun_lag_hours(sun, weather.hours.start, longitude)
     if abs(lag) < _LATE_SUN_HOURS:
         return []
     text = _sun_text(given, lag, f"solar noon at longitude {longitude:.1f}°", weather)
     if refuse and abs(lag) >= _NIGHT_SUN_HOURS:
         raise InputError(text)
     return [text]
-
-
-def _clock_doubts(given: Input, weather: Weather, timezone: str) -> list[str]:
-    """Where the place is not known, the traffic's clock gives a rough noon."""
-    local = moment_of(weather.hours.start).astimezone(zone_of(timezone))
-    ahead_s = sum(
-        sign * each.total_seconds()
-        for sign, each in ((1, local.utcoffset()), (-1, local.dst()))
-        if each
-    )
-    lag = _sun_lag(weather, 15 * ahead_s / 3600)
-    return [_sun_text(given, lag, f"noon in {timezone}", weather)] * (abs(lag) > _LATE_CLOCK_HOURS)
-
-
-def _sun_lag(weather: Weather, longitude: float) -> float:
-    sun = weather.radiation_wm2
-    return 0.0 if sun is None else sun_lag_hours(sun, weather.hours.start, longitude)
 
 
 def _sun_text(given: Input, lag: float, noon: str, weather: Weather) -> str:
@@ -218,7 +198,7 @@ def _span_doubts(name: str, hours: range) -> list[str]:
             f"{name} gives {counted(len(hours), 'hour')} of weather, which is less than a year. "
             "They are taken to repeat all year, so the annual totals are an extrapolation."
         ]
-    if abs(years - round(years)) > _ODD_SHARE * years:
+    if not is_whole_years(hours):
         return [
             f"{name} gives {years:.2f} years of weather, so some seasons weigh more than others in "
             "the annual totals. Cut it to whole years with --start and --end."
