@@ -64,6 +64,18 @@ def test_streets_rank_by_their_total_and_stretches_are_told_apart(visit, tmp_pat
     assert opened.texts('.pin[title="Long Road"]') == ["4"]
 
 
+def test_a_default_of_either_run_is_marked(visit, tmp_path):
+    network = streets(3, name=["Guessed", "Half", "Half"])
+    after = network.assign(aadt=[None, None, 9_000])
+    rw.compare(rw.run(network), rw.run(after, defaults={"aadt": 500}), output=tmp_path / "c")
+    opened = visit(tmp_path / "c")
+    flags = ["Default, not measured: flow 50 %", "Default, not measured: flow"]
+    assert opened.texts('[data-list="streets"] .default') == flags
+    assert opened.texts('[data-list="stretches"] .default') == flags[1:] * 2
+    facts = [opened.click_at(10.011, lat)[1] for lat in (50.011, 50.012)]
+    assert [each.get("Default, not measured") for each in facts] == ["flow", None]
+
+
 def test_a_street_of_a_large_network_has_all_its_change(tmp_path, monkeypatch):
     monkeypatch.setattr(gathering, "KEPT_LINKS", 2)
     network = streets(6, name=["A", "B", "C", "C", "C", "C"])

@@ -60,6 +60,15 @@ def test_the_ranking_by_residents_holds_a_quiet_street(result, people, tmp_path,
     assert "--population" in cli("report", result.folder, *options[2:], "--overwrite").stderr
 
 
+def test_a_warning_says_whose_figures_it_has(people, tmp_path):
+    lines = ([(X + 500, Y + y), (X + 1500, Y + y)] for y in (1500, 9000))
+    beyond = rw.run(links(*lines, crs=EEA, name=["In", "Out"]), pollutants="PM10,Cu_PM10")
+    with pytest.warns(rw.RoadwearWarning, match="does not wholly cover 1 corridor"):
+        page = beyond.report(tmp_path / "a.html", population=people, rank_by="residents")
+    text = visible(choices(page)["Cu_PM10_brake"])
+    assert "For PM10 from brakes: p.tif does not wholly cover" in text and "Out (83.4" in text
+
+
 def test_receptors_are_in_a_table_and_on_the_map(visit, result, tmp_path):
     """Each lies 60 m from a road, of which 160 m are then within 100 m."""
     schools = pd.DataFrame({"name": [HOSTILE, "=School"], "x": X + 800, "y": [Y + 560, Y + 1560]})

@@ -82,7 +82,9 @@ def test_doubts_come_by_the_distance_driven_that_rests_on_them(tmp_path):
     assert re.search(expected, trust_of(tmp_path / "r"))
 
     rw.compare(rw.run(network.fillna(50)), tmp_path / "r", output=tmp_path / "c")
-    expected = r"% The traffic is a rough default.* 30 % Only after: speed in km/h is a default"
+    expected = (
+        r"% The traffic is a rough default.* 30 % Second run only: speed in km/h is a default"
+    )
     assert re.search(expected, trust_of(tmp_path / "c"))
 
 

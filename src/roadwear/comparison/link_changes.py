@@ -14,6 +14,7 @@ from roadwear.comparison.changes import difference
 from roadwear.geometry.crs import moved, same_crs
 from roadwear.geometry.lines import as_multi_lines
 from roadwear.gis.source import BATCH_LINKS
+from roadwear.hotspots.caveats import TOPICS, Caveats
 from roadwear.names import Name, widest
 from roadwear.result.amounts import link_amounts
 from roadwear.result.data import ResultData
@@ -31,6 +32,7 @@ class _Side(NamedTuple):
     is_cut: Bools
     length_km: Floats
     amounts: Floats  # name × link
+    caveats: Bools  # which of `caveats.KINDS` hold: kind × link
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,14 @@ class LinkChanges:
         index, (old, new) = self.names.index(name), self.rows
         before = _picked(self.before.amounts[index], old)
         return before, difference(before, _picked(self.after.amounts[index], new))
+
+    def caveats(self) -> Bools:
+        """Mark the links with defaults or tunnels in either result (kind × link)."""
+        old, new = self.rows
+        marks: Bools = self.before.caveats[:, old] & (old >= 0)
+        marks |= self.after.caveats[:, new] & (new >= 0)
+        marks[len(TOPICS) : 2 * len(TOPICS)] &= ~marks[: len(TOPICS)]  # sure beats perhaps
+        return marks
 
     def change_per_km(self, name: Name) -> Floats:
         """Return each link's change of one name."""
@@ -141,13 +151,14 @@ def _with_text_ids(side: _Side) -> _Side:
 
 
 def _side(data: ResultData, names: Sequence[Name], crs: str) -> _Side:
-    tables, numbers = [], []
+    tables, numbers, marks, caveats = [], [], [], Caveats.of(data)
     for rows in data.link_tables():
         blank = pa.nulls(len(rows), pa.string())
         labels = {key: rows[key] if key in rows.schema.names else blank for key in _LABELS}
         geometry = as_multi_lines(_moved(rows["geometry"], data.run.network_crs, crs))
         tables.append(pa.table({"link_id": rows["link_id"], **labels, "geometry": geometry}))
         numbers.append(np.vstack([floats_of(rows["length_km"]), link_amounts(data, rows, names)]))
+        marks.append(caveats.marks(rows) > 0)
     table = pa.concat_tables(tables).combine_chunks()
     tables.clear()  # each is let go as soon as it is joined, so the two are not held twice at once
     values = np.hstack(numbers)
@@ -167,7 +178,7 @@ def _side(data: ResultData, names: Sequence[Name], crs: str) -> _Side:
             table["geometry"].combine_chunks(), counts > 1, pa.array(joined, pa.binary())
         )
         table = table.set_column(table.num_columns - 1, "geometry", geometry)
-    return _Side(table, counts > 1, values[0], values[1:])
+    return _Side(table, counts > 1, values[0], values[1:], np.hstack(marks)[:, first])
 
 
 def _moved(wkb: pa.Array, source: str, target: str) -> pa.Array:

@@ -96,9 +96,9 @@ def _doubts(runs: Sequence[Run], warnings: Sequence[str]) -> list[Doubt]:
     """Return those of the comparison and of both runs. One that they share is said once."""
     before, after = map(doubts_of, runs)
     doubts = [Doubt(text, None) for text in warnings]
-    for side, own, other in (("before", before, after), ("after", after, before)):
+    for side, own, other in (("First", before, after), ("Second", after, before)):
         doubts += [
-            doubt if doubt in other else doubt._replace(text=f"Only {side}: {doubt.text}")
+            doubt if doubt in other else doubt._replace(text=f"{side} run only: {doubt.text}")
             for doubt in own
         ]
     return weightiest_first(dict.fromkeys(doubts))

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from roadwear.arrays import Floats, sum_by
+from roadwear.arrays import Floats, ratio, sum_by
 from roadwear.comparison.changes import difference
 from roadwear.comparison.link_changes import LinkChanges
 from roadwear.geometry.lines import Lines, decode
 from roadwear.geometry.mercator import mercator_lines
 from roadwear.gridding.cells import combine
+from roadwear.hotspots.caveats import caveat_columns
 from roadwear.hotspots.corridors import Corridors, find_corridors, name_of, road_names, texts
 from roadwear.names import Name
 from roadwear.report.combinations import combinations, leaders, spanning
@@ -33,6 +34,7 @@ class _Stretches(NamedTuple):
     names: list[str]
     places: list[str]
     changes: Floats  # quantity × stretch
+    defaults: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +42,7 @@ class ChangedRoads:
     """What the page shows of the links."""
 
     layer: MapRoads
-    sums: Streets | None  # whose quantities are the changes, and then the amounts before
+    sums: Streets | None  # of the changes, the amounts before, and the km of each kind of caveat
     has_nameless: bool
     _stretches: dict[Name, _Stretches]  # by leader
 
@@ -56,11 +58,14 @@ class ChangedRoads:
         """Return the whole streets whose total changes most."""
         if (sums := self.sums) is None:
             return []
-        change, before = (combine(self.layer.weights[name], x) for x in np.split(sums.amounts, 2))
+        *amounts, marked_km = np.split(sums.amounts, np.array([1, 2]) * len(self.layer.values))
+        change, before = (combine(self.layer.weights[name], each) for each in amounts)
         change = np.where(sums.is_street, difference(before, before + change), 0)
+        top = np.argsort(-np.abs(change), kind="stable")[: min(LISTED, np.count_nonzero(change))]
+        defaults = _defaults(ratio(marked_km[:, top], sums.length_km[top]))
         return [
             {
-                "rank": rank,
+                "rank": number + 1,
                 "name": sums.labels[street].as_py(),
                 "known_by": "number" if sums.is_number[street] else "name",
                 "pollutant": str(name),
@@ -68,15 +73,15 @@ class ChangedRoads:
                 "after": float(before[street] + change[street]),
                 "change": float(change[street]),
                 "unit": name.unit,
+                "defaults": defaults[number],
             }
-            for rank, street in enumerate(np.argsort(-np.abs(change), kind="stable")[:LISTED], 1)
-            if change[street]
+            for number, street in enumerate(top)
         ]
 
     def stretches(self, name: Name) -> list[dict[str, Any]]:
         """Return the stretches that rise or fall most per km."""
         leader = self.layer.leaders[name]
-        names, places, changes = self._stretches[leader]
+        names, places, changes, defaults = self._stretches[leader]
         amounts = combine(self.layer.weights[name], changes).tolist()
         length_km = self.layer.corridors[leader].length_km.tolist()
         return [
@@ -89,6 +94,7 @@ class ChangedRoads:
                 "change": change,
                 "unit": name.unit,
                 "length_km": length_km[number],
+                "defaults": defaults[number],
             }
             for number, change in enumerate(amounts)
         ]
@@ -103,15 +109,16 @@ def changed_roads(
     basis = spanning(both, [*basis, *links.names])[: max(_MOST_QUANTITIES, len(basis))]
     weights = combinations(both, [both[name] for name in basis])
     before, change = np.array([links.amounts(name) for name in basis]).swapaxes(0, 1)
-    sums, labels = StreetSums(), links.street_labels()
-    sums.add(labels, np.vstack([change, before]))
+    sums, marks = StreetSums(), links.caveats()
+    sums.add(links.street_labels(), np.vstack([change, before, marks * links.length_km()]))
 
     has_length = np.flatnonzero(links.length_km())
     scores = np.abs(np.vstack([links.amounts(lead)[1], change]))[:, has_length]
     scores /= links.length_km()[has_length]
     held = held_links(scores)
     held = has_length[held[np.argsort(-scores[0, held], kind="stable")]]
-    rows, change = links.table(held), change[:, held]
+    rows, change, marks = links.table(held), change[:, held], marks[:, held].astype(float)
+    length_km = floats_of(rows["length_km"])
     lines = mercator_lines(decode(rows["geometry"])[0], links.crs)
     places = Places.of(lines, road_names(rows), rows["link_id"].cast(pa.string()).to_pylist())
     leader_of = leaders({name: both[name] for name in weights}, lead)
@@ -121,23 +128,34 @@ def changed_roads(
         members = members_of(found.of_link, min(len(found.length_km), LISTED))
         titles = [name_of(rows, each) for each in members]
         totals = np.array([[row[each].sum() for each in members] for row in change])
-        stretches[name] = _Stretches(titles, places.told_apart(titles, members), totals)
+        shares = [np.average(marks[:, each], 1, length_km[each]) for each in members]
+        defaults = _defaults(np.reshape(shares, (-1, len(marks))).T)
+        stretches[name] = _Stretches(titles, places.told_apart(titles, members), totals, defaults)
     status = [text.replace("both", "") for text in texts(rows, "status")]
     layer = MapRoads(
         lines,
         len(has_length),
-        floats_of(rows["length_km"]),
+        length_km,
         change,
         weights,
         places.ids,
         texts(rows, "name"),
         texts(rows, "ref"),
-        [Fact("Road class", road_classes(rows)), Fact("This link is", status)],
+        [
+            Fact("Default, not measured", _defaults(marks)),
+            Fact("Road class", road_classes(rows)),
+            Fact("This link is", status),
+        ],
         leader_of,
         corridors,
         before=before[:, held],
     )
     return ChangedRoads(layer, sums.streets(), not all(places.names), stretches)
+
+
+def _defaults(shares: Floats) -> list[str]:
+    """Word the share of each row's length that rests on each kind of default."""
+    return caveat_columns(shares)["defaults"] if shares.size else []
 
 
 def _corridors(rows: pa.RecordBatch, lines: Lines, change: Floats) -> Corridors:

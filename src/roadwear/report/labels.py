@@ -31,7 +31,7 @@ SIZE_MEANINGS = {
     NUMBER_SIZE: "PN10 is the number of particles over 10 nanometres across.",
     WORN: "Worn mass is all that wears off, also what never gets into the air.",
 }
-_SPECIES = dict(
+SPECIES_WORDS = dict(
     pair.replace("_", " ").split(":")
     for pair in """As:arsenic Cd:cadmium Cr:chromium Cu:copper Hg:mercury Ni:nickel Pb:lead
     Se:selenium Zn:zinc Ag:silver Al:aluminium Ba:barium Br:bromine Ca:calcium Cl:chlorine Co:cobalt
@@ -62,7 +62,7 @@ def spelt_out(name: Name) -> str:
     """
     if not name.size:  # the user's own word, such as NOx
         return label_of(name).replace("_", " ")
-    return label_of(name._replace(species=_SPECIES.get(name.species, name.species)))
+    return label_of(name._replace(species=SPECIES_WORDS.get(name.species, name.species)))
 
 
 def heading_of(name: Name) -> str:

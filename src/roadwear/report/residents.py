@@ -58,7 +58,10 @@ def by_residents(
         links = np.flatnonzero(of_link >= 0)
         rows, corridors = found.hot.rows.take(to_arrow(links)), Corridors(of_link[links], length_km)
         columns = found.columns(np.zeros(len(length_km)))
-        ranked[name] = _Ranked(rows, corridors, columns, len(of_link), found.warnings)
+        # The page is for others to read, and the folders are nobody's business.
+        path, file = str(settings.population), settings.population.name
+        warnings = [text.replace(path, file) for text in found.warnings]
+        ranked[name] = _Ranked(rows, corridors, columns, len(of_link), warnings)
     return ByResidents(ranked)
 
 

@@ -14,6 +14,7 @@ from roadwear.names import Name
 from roadwear.report.combinations import leaders
 from roadwear.report.facts import link_facts
 from roadwear.report.gathering import Gathering, gather
+from roadwear.report.labels import spelt_out
 from roadwear.report.layers import MapRoads, MapStreets
 from roadwear.report.listing import HeldLinks, Listing
 from roadwear.report.residents import by_residents, with_residents
@@ -79,7 +80,10 @@ class RankedRoads:
             rows.append(first | {"pollutant": str(name)} | figures | _without_amounts(row))
         return {
             "corridors": rows,
-            "warnings": listing.warnings,
+            # Their figures are those of the leader.
+            "warnings": [f"For {spelt_out(self.leaders[name])}: {x}" for x in listing.warnings]
+            if name not in self.listings
+            else listing.warnings,
             "half_share": self._half_shares.get(self.leaders[name], math.nan),
             "among": listing.among,
             "links": self.spread.count,

@@ -4,7 +4,7 @@ import re
 
 from roadwear.emissions.factors import SETS
 from roadwear.names import known_name
-from roadwear.report.labels import spelt_out
+from roadwear.report.labels import SPECIES_WORDS, spelt_out
 from roadwear.text import short_number
 
 _PHRASES = {
@@ -60,6 +60,7 @@ def plain_words(sentence: str) -> str:
     text = sentence
     for pattern, words in _PHRASES.items():
         text = re.sub(pattern, words, text)
+    text = re.sub(r"\w+(?= content)", lambda word: SPECIES_WORDS.get(word[0], word[0]), text)
     text = _FLAG.sub(lambda flag: f"the option “{_word(flag[1].replace('-', '_'))}”", text)
     text = _WORD.sub(lambda word: _word(word[0]), text)
     text = _AMOUNT.sub(lambda amount: short_number(float(amount[0].replace(",", ""))), text)

@@ -37,10 +37,14 @@ class Pins {
     const title = words.join(", ");
     const lines = atlas.roads.linesOf(holds);
     if (!lines.length) return { button };
-    const { x, y } = atlas.roads.middleOf(lines);
+    // The middle first, and then other places on the road for when another pin is in the way.
+    const some = lines.filter((_, index) => index % Math.ceil(lines.length / 20) === 0);
+    const places = [lines, ...some.map((line) => [line])]
+      .map((each) => atlas.roads.middleOf(each))
+      .map(({ x, y }) => placeOf(x, y));
     const iconSize = [PIN_PIXELS, PIN_PIXELS];
     const icon = L.divIcon({ className: "pin", html: `${place + 1}`, iconSize });
-    const pin = L.marker(placeOf(x, y), { icon, title, zIndexOffset: -100 * place });
+    const pin = L.marker(places[0], { icon, title, zIndexOffset: -100 * place });
     const open = (opener) => {
       atlas.show(marked);
       atlas.open(pin.getLatLng(), () => entryPart(button, title), marked, opener);
@@ -52,20 +56,21 @@ class Pins {
       open(pin.getElement());
     });
     pin.on("add", () => pin.getElement().setAttribute("aria-label", `${place + 1}. ${title}`));
-    return { button, pin, title };
+    return { button, pin, title, places };
   }
 
   place() {
     const { map, marked } = this.atlas;
     const [taken, key] = [[], []];
-    this.entries.forEach(({ button, pin, title }, place) => {
+    const isFree = (at) => taken.every((each) => each.distanceTo(map.project(at)) > PIN_PIXELS);
+    this.entries.forEach(({ button, pin, title, places }, place) => {
       const isChosen = marked?.button === button;
       button.setAttribute("aria-pressed", isChosen);
       if (!pin) return;
-      const point = map.latLngToContainerPoint(pin.getLatLng());
-      const fits = place < MOST_PINS && taken.every((each) => each.distanceTo(point) > PIN_PIXELS);
-      if (fits) taken.push(point);
-      if (!byId("show-roads").checked || !(isChosen || fits)) return pin.remove();
+      const free = place < MOST_PINS ? places.find(isFree) : undefined;
+      if (free) taken.push(map.project(free));
+      if (!byId("show-roads").checked || !(isChosen || free)) return pin.remove();
+      pin.setLatLng(free ?? places[0]);
       pin.addTo(map).getElement().setAttribute("aria-pressed", isChosen);
       key.push(element("li", "", element("span", "rank", place + 1), title));
     });
