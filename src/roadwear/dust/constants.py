@@ -35,9 +35,9 @@ def constant_rows(changes: Mapping[str, float]) -> list[Factor]:
     for item, value in changes.items():
         if item not in rows:
             raise unknown("constant", item, rows, where="--dust-constant")
-        lowest, highest = _LIMITS.get(rows[item].unit, (0, math.inf))
-        if not (lowest <= value <= highest and math.isfinite(value)):
-            span = f"from {lowest} " + (f"to {highest}" if highest < math.inf else "upward")
+        lowest, highest = _LIMITS.get(rows[item].unit, (math.ulp(0), math.inf))
+        if not lowest <= value <= highest:
+            span = f"from {lowest} to {highest}" if highest < math.inf else "above 0"
             raise InputError(f"--dust-constant: {item} is {value:g}. Give a number {span}.")
         rows[item] = rows[item]._replace(value=value, reference="Your own dust constants")
     return list(rows.values())

@@ -21,8 +21,6 @@ def with_dust(factors: FactorSet, changes: Mapping[str, float], has_sand: bool) 
     _check(factors)
     rows = constant_rows(changes)
     given = constants_in(rows)
-    if not given.stud_reference_kmh:
-        raise InputError("--dust-constant: stud_reference_kmh is 0. Give a speed above 0.")
     per_kmh = 1 / given.stud_reference_kmh
     slowest, fastest = given.stud_least_kmh, _FASTEST_KMH
     curve = SpeedCurve(slowest, fastest, slowest * per_kmh, per_kmh, 0, fastest * per_kmh)

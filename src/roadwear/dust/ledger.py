@@ -27,6 +27,11 @@ class Ledger(NamedTuple):
         """Carrier × hour."""
         return self.direct + self.suspended
 
+    @property
+    def load_change(self) -> Floats:
+        """What came less what went. The loads can be too large to give it by their difference."""
+        return np.asarray(self.worn - self.emitted.sum(axis=1) - self.washed)
+
     def plus(self, other: "Ledger") -> "Ledger":
         """Return the sums of both sets of links."""
         return Ledger._make(map(np.add, self, other))
@@ -61,13 +66,15 @@ def follow_links(timeline: DustTimeline, split: Split, share: Floats | float = 1
 
 
 def require_closed(ledger: Ledger, emitted: Floats) -> None:
-    """Hold the ledger against itself, and against what the pass backwards found to be emitted."""
-    forward, change = ledger.emitted.sum(axis=1), ledger.last_load - ledger.first_load
-    gaps = np.array([ledger.worn - forward - ledger.washed - change, change, forward - emitted])
-    # A road that loses next to nothing holds the wear of many years, and rounds accordingly.
-    if not (np.abs(gaps) <= TOLERANCE * (ledger.worn + ledger.first_load)).all():
+    """Check that all that was worn has left, and that the pass backwards found as much `emitted`.
+
+    The hours repeat, so the last load must be the first.
+    """
+    forward, first = ledger.emitted.sum(axis=1), ledger.first_load
+    gaps = np.abs([ledger.load_change, forward - emitted, ledger.last_load - first])
+    if not (gaps <= TOLERANCE * np.array([ledger.worn, ledger.worn, ledger.worn + first])).all():
         raise BalanceError(
             f"The dust ledger does not close: of {ledger.worn.sum():.12g} kg, "
-            f"{np.abs(gaps).max():.3g} kg are unaccounted for. Nothing was written. "
+            f"{gaps.max():.3g} kg are unaccounted for. Nothing was written. "
             "This is a fault in roadwear; please report it with the input."
         )

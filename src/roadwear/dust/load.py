@@ -31,7 +31,7 @@ from numpy.typing import ArrayLike
 from roadwear.arrays import Floats
 from roadwear.dust.constants import PACKAGED, Constants
 
-_LEAST_RATE = 1e-12  # per hour; it spares a road that loses nothing a division by zero
+_LEAST_RATE = 1e-20  # per hour; against a division by zero, and too small for any track to feel
 
 
 def suspension(is_heavy: ArrayLike, speed_kmh: ArrayLike, given: Constants = PACKAGED) -> Floats:

@@ -20,7 +20,7 @@ from roadwear.emissions.model import Model
 from roadwear.errors import InputError, flag_of
 from roadwear.network.reading import Network
 from roadwear.temporal.clock import hour_of, moment_of, standard_offset_h
-from roadwear.temporal.opening import open_schedule, require_cover
+from roadwear.temporal.opening import holidays_note, open_schedule, require_cover
 from roadwear.text import counted, listing, short_number
 
 
@@ -50,7 +50,9 @@ def plan_dust(settings: DustSettings, model: Model, network: Network) -> DustPla
     salt, sand = np.zeros((2, len(weather.hours)))
     for log, field, amounts in ((settings.salt, "salt", salt), (settings.sand, "sand", sand)):
         if not (log is None or isinstance(log, str)):
-            amounts[:], told, doubts = read_log(log, f"{field}_g_m2", weather)
+            amounts[:], told, doubts = read_log(
+                log, f"{field}_g_m2", weather, settings.salt == settings.sand
+            )
             notes, warnings = notes + told, warnings + doubts
     if settings.salt == SALT_BY_RULE:
         salt = _by_rule(weather, timezone, given)
@@ -68,7 +70,8 @@ def plan_dust(settings: DustSettings, model: Model, network: Network) -> DustPla
     timeline = dust_timeline(road, model, network.periods, network.choices.hdv_speed_cap_kmh)
     if not all(np.isfinite(each).all() for group in timeline.groups for each in group.courses):
         raise _impossible_constants()
-    return DustPlan(timeline, place, notes + time_notes, warnings)
+    notes += time_notes + holidays_note(schedule, weather.hours)
+    return DustPlan(timeline, place, list(dict.fromkeys(notes)), warnings)
 
 
 def _checked_timezone(settings: DustSettings) -> str:

@@ -40,6 +40,9 @@ class DustSettings(TimeSettings):
     dust_constants: dict[str, float] = option(
         {}, "With --weather: change a constant of the model.", "NAME=VALUE"
     )
+    rain: FileOrObject | None = option(
+        None, "For `export` only, as --weather has its own wet road.", "FILE"
+    )
     start: Moment = option(
         None, "With --weather: its first hour to use, in UTC unless it has an offset.", "T"
     )

@@ -18,6 +18,7 @@ from roadwear.names import CLASSES, HEAVY, JOINT_SOURCE, STUDS, VEHICLE_GROUPS
 from roadwear.text import listing
 
 SIZE_OF_HEAVY = {"axles": ("truck",), "load_factor": HEAVY}
+IDLE_MULTIPLIER = "The studded multiplier has no effect without studded_share"
 # Says whether the axles or the load_factor of a class took the default.
 Defaulted = Callable[[str, str], bool]
 
@@ -63,7 +64,7 @@ def method_warnings(model: Model, fields: Collection[str]) -> list[str]:
     """Return the doubts about its files, and a warning if studs have a multiplier but no share."""
     found = model.doubts
     if "studded_share" not in fields and _studded_multipliers(model.factors):
-        found.append("The studded multiplier has no effect without studded_share.")
+        found.append(f"{IDLE_MULTIPLIER}.")
     return found
 
 

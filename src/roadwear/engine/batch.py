@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from roadwear.arrays import Floats
+from roadwear.emissions.assumptions import IDLE_MULTIPLIER
 from roadwear.emissions.emit import emit
 from roadwear.emissions.model import Model
 from roadwear.gridding.cells import Cells, combine
@@ -138,6 +139,8 @@ def compute_batch(job: Job, batch: Batch) -> Outcome:
         marks = Findings()
         links = job.scenario(links, marks)
         sums.edits = marks.tally(links.traffic.aadt * links.length_km * job.days)
+        if "studded_share" in job.scenario.fields:
+            sums.remarks.pop(Remark("warning", IDLE_MULTIPLIER), None)
     km_per_vehicle = links.length_km * job.days
     if job.dust is not None:
         from roadwear.dust.batch import weathered

@@ -18,6 +18,7 @@ from roadwear.network.links import Links
 from roadwear.result.data import ResultData
 from roadwear.temporal.clock import by_year, moment_of, year_hours
 from roadwear.temporal.hourly import shared_hours
+from roadwear.temporal.opening import holidays_note
 from roadwear.temporal.seasons import season_share
 from roadwear.temporal.settings import TimeSettings
 from roadwear.temporal.timeline import (
@@ -27,7 +28,7 @@ from roadwear.temporal.timeline import (
     is_far_from_series,
     unused_road_classes,
 )
-from roadwear.text import counted, figure, listing
+from roadwear.text import figure, listing
 
 _MOST_OFFSET_H = 14
 During = Callable[[range], Callable[[Floats], Floats]]  # see `Gridded.during`
@@ -93,7 +94,7 @@ class Timing:
 
     def explain(self, receipt: Receipt, name: str, weights: Floats) -> None:
         """Add what was assumed, and what hourly speeds and rain do to one name."""
-        settings, timeline, hours = self.settings, self.timeline, self.timeline.hours
+        timeline, hours = self.timeline, self.timeline.hours
         receipt.notes += self.notes
         if len(periods := self.result.run.periods) > 1:
             receipt.notes.append(f"The periods {listing(periods)} keep their traffic.")
@@ -105,11 +106,7 @@ class Timing:
         years = [each for each, part in by_year(hours) if len(part) > least]
         if year is not None and year not in years:
             receipt.warnings.append(f"The run is for {year}; its daily mean is used in {years[0]}.")
-        if settings.holidays:
-            first, last = hours.start // 24, (hours.stop - 1) // 24
-            days = np.unique(timeline.schedule.holidays)
-            inside = int(((days >= first) & (days <= last)).sum())
-            receipt.notes.append(f"Holidays: {counted(inside, 'day')} in these hours.")
+        receipt.notes += holidays_note(timeline.schedule, hours)
         self._explain_studs(receipt)
         receipt.warnings += self._doubts()
 

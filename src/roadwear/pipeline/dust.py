@@ -24,7 +24,7 @@ def describe_dust(plan: DustPlan, sums: DustSums) -> Addition[Dust]:
     model, road = timeline.model, timeline.road
     require_closed(ledger, sums.emitted)
     hourly = ledger.direct.sum(axis=1), ledger.suspended.sum(axis=1)
-    terms = np.array([ledger.worn, *hourly, ledger.washed, ledger.last_load - ledger.first_load])
+    terms = np.array([ledger.worn, *hourly, ledger.washed, ledger.load_change])
     balance = {
         source: DustBalance(*(terms @ model.weights(USUAL_NAME._replace(source=source))).tolist())
         for source in DUST_SOURCES

@@ -13,7 +13,7 @@ from roadwear.result.record import InputFile, Run
 _FILE_OPTIONS = (
     *("config", "join", "nodes", "scale_to", "scenario", "factors", "fleet", "grid"),
     *("remainder", "proxy", "boundary"),
-    *("weather", "salt", "sand", "series", "week_profile", "month_profile"),
+    *("weather", "salt", "sand", "series", "week_profile", "month_profile", "holidays"),
 )
 _REPEATED_OPTIONS = ("where", "join_on")  # whose values may hold commas
 _ON_BY_DEFAULT = ("report", "euro7")

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from roadwear.errors import InputError, flag_of
 from roadwear.tables.reading import unused_note
 from roadwear.temporal.clock import stamp, zone_of
@@ -14,7 +16,7 @@ from roadwear.temporal.seasons import read_holidays
 from roadwear.temporal.series import read_counts, read_rain
 from roadwear.temporal.settings import TimeSettings
 from roadwear.temporal.stamps import Clock
-from roadwear.text import listing
+from roadwear.text import counted, listing
 
 MOST_ROAD_CLASSES = 50
 
@@ -83,6 +85,13 @@ def require_cover(
             f"{stamp(hours.start)} to {stamp(hours.stop + spare_hours)}. Extend the series, or "
             f"give {f'a shorter file as {span_from}' if span_from else span}."
         )
+
+
+def holidays_note(schedule: Schedule, hours: range) -> list[str]:
+    """Say how many of the holidays, if any were given, fall within some hours."""
+    days = np.unique(schedule.holidays)
+    inside = int(((days >= hours.start // 24) & (days <= (hours.stop - 1) // 24)).sum())
+    return [f"Holidays: {counted(inside, 'day')} in these hours."] * bool(len(days))
 
 
 def _read_as(clock: Clock) -> str:

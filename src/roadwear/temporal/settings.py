@@ -7,7 +7,13 @@ from datetime import UTC, date, datetime, time
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, PlainValidator, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    PlainSerializer,
+    PlainValidator,
+    ValidationInfo,
+)
 
 from roadwear.errors import InputError, unknown
 from roadwear.files.paths import Input, files_among
@@ -94,6 +100,10 @@ def _as_holidays(value: Any) -> Any:
         raise ValueError(f"holidays is {value!r}. Give a file, or dates as 2024-12-25.") from None
 
 
+def _holidays_text(value: Input | tuple[date, ...]) -> str:
+    return ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
+
+
 def _as_multipliers(value: Any) -> Any:
     try:
         pairs = value
@@ -114,6 +124,11 @@ def _as_multipliers(value: Any) -> Any:
 
 
 Moment = Annotated[datetime | None, BeforeValidator(_as_moment)]
+Holidays = Annotated[
+    Input | tuple[date, ...] | None,
+    PlainValidator(_as_holidays),
+    PlainSerializer(_holidays_text, when_used="json-unless-none"),
+]
 Zone = Annotated[str, AfterValidator(_known_zone)]
 
 
@@ -132,9 +147,7 @@ class TimeSettings(Section):
         None, "Your own traffic by weekday and hour.", "FILE"
     )
     month_profile: FileOrObject | None = option(None, "Your own traffic by month.", "FILE")
-    holidays: Annotated[Input | tuple[date, ...] | None, PlainValidator(_as_holidays)] = option(
-        None, "Days that run like a Sunday.", "FILE|DATES"
-    )
+    holidays: Holidays = option(None, "Days that run like a Sunday.", "FILE|DATES")
     series: FileOrObject | None = option(
         None, "Measured hourly counts, and perhaps speeds.", "FILE"
     )

@@ -16,11 +16,16 @@ _LIMITS_G_M2 = {"salt_g_m2": (100, 1000), "sand_g_m2": (1000, 10_000)}
 _LEAST_G_M2 = 1  # a log that never reaches it is more likely in kg/m²
 
 
-def read_log(given: Input, field: str, weather: Weather) -> tuple[Floats, list[str], list[str]]:
-    """Return the g/m² of `field` spread in each of the weather's hours, notes and warnings."""
+def read_log(
+    given: Input, field: str, weather: Weather, is_of_both: bool = False
+) -> tuple[Floats, list[str], list[str]]:
+    """Return the g/m² of `field` spread in each of the weather's hours, notes and warnings.
+
+    `is_of_both` says that the run takes its salt and its sand from this log.
+    """
     what, hours = field.partition("_")[0], weather.hours
     table = read_table(given, f"{what} log", [field], optional=[*TIME_FIELDS, *_LIMITS_G_M2])
-    notes = table.unused_note([field, *TIME_FIELDS])
+    notes = table.unused_note([*(_LIMITS_G_M2 if is_of_both else [field]), *TIME_FIELDS])
     amount_g_m2, warnings = _amounts(table, field)
     if not amount_g_m2.any():
         return np.zeros(len(hours)), notes, [f"{given.name} has no {what}, so none is spread."]
