@@ -3,7 +3,7 @@ VENV ?= .venv
 TOOLS ?= ../shared/bench
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-oldest lint qgis-plugin bench bench-prepare bench-proxy
+.PHONY: demo test test-oldest lint qgis-plugin bench bench-dust bench-prepare bench-proxy
 
 demo: $(VENV)/.installed
 	$(BIN)/roadwear run networks/sample-town.geojson --grid eea:100 -o demo/town-100m --overwrite
@@ -34,6 +34,9 @@ bench: $(VENV)/.installed-bench
 # OLD names a checkout of release 0.1.0 to compare with.
 bench-prepare: $(VENV)/.installed-osm
 	$(BIN)/python benchmarks/prepare_speed.py $(if $(OLD),--old $(OLD))
+
+bench-dust: $(VENV)/.installed
+	$(BIN)/python benchmarks/dust_speed.py
 
 bench-proxy: $(VENV)/.installed
 	$(BIN)/python benchmarks/proxy_speed.py

@@ -10,11 +10,10 @@ timed on one case too.
 import argparse
 import importlib.util
 import math
-import os
-import subprocess
 import sys
-import time
 from pathlib import Path
+
+from measuring import cost_of
 
 HERE = Path(__file__).parent
 MOST_SECONDS, MOST_GIGABYTES = 60, 1
@@ -112,19 +111,6 @@ def share_by_exactextract(path: Path) -> int:
     return int((sums["sum"] > 0).sum())
 
 
-def in_a_process(*arguments: object) -> tuple[str, float, float, float]:
-    """Return what it printed, its wall and CPU seconds, and its peak memory in GB."""
-    started = time.perf_counter()
-    command = [sys.executable, __file__, *map(str, arguments)]
-    process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
-    printed = process.stdout.read()
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command} failed.")
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return printed, time.perf_counter() - started, usage.ru_utime + usage.ru_stime, peak / 1e9
-
-
 def do_case(options: argparse.Namespace) -> None:
     name, kind, grid, extra = CASES[options.case]
     side, boundary = math.ceil(math.sqrt(options.pixels)), options.folder / "boundary.gpkg"
@@ -162,8 +148,8 @@ def main() -> None:
         ):
             continue
         arguments = "--case", number, "--pixels", options.pixels, "--folder", options.folder
-        in_a_process(*arguments, "--write")
-        printed, wall, cpu, gigabytes = in_a_process(*arguments)
+        cost_of(__file__, *arguments, "--write")
+        printed, wall, cpu, gigabytes = cost_of(__file__, *arguments)
         is_missed = not is_peer and (cpu > MOST_SECONDS or gigabytes > MOST_GIGABYTES)
         missed |= is_missed
         print(
