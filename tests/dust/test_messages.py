@@ -66,7 +66,7 @@ def test_where_the_model_fails_is_told_with_the_traffic_that_it_concerns():
     ] * 2
     assert warned(result, "above 60 km/h") and warned(result, "Tunnels")
     assert "Washing, sweeping and dust binding are not modelled" in str(result)
-    assert "lanes = 2 for the road dust: 4 links" in str(result)
+    assert "2 lanes where none are given: 4 links" in str(result)
     assert warned(run(streets(1)), "cannot explain the level")
     assert warned(run(streets(1)), "less than a year")
 

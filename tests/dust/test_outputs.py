@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import shutil
 
 import geopandas as gpd
@@ -142,6 +143,16 @@ def test_hotspots_and_compare_follow_the_weather(result):
     expected = total(result, "PM10") - total(plain, "PM10")
     assert change.links.PM10_change.sum() == pytest.approx(expected)
     assert "Weather: none before, weather.csv after." in str(change)
+    assert "Factors that differ" not in str(change)
+
+
+def test_compare_tells_of_other_weather_under_the_same_name():
+    wet, dry = (
+        run(streets(1), weather=weather(is_dry=each), salt="none") for each in (False, True)
+    )
+    assert re.search(
+        r"road dust that differ: mean dryness from 0\.\d+ to 1\.", str(rw.compare(wet, dry))
+    )
 
 
 def test_a_result_in_memory_can_be_saved_copied_and_pickled(tmp_path):

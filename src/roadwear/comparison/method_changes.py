@@ -5,12 +5,15 @@ from collections.abc import Mapping, Sequence
 from pathlib import PureWindowsPath
 from typing import Any
 
+from roadwear.dust.constants import constants_in
+from roadwear.dust.factors import is_of_dust
 from roadwear.dust.settings import DustSettings
 from roadwear.emissions.fleet import ALL_ROADS
 from roadwear.names import Name, sums_of
 from roadwear.report.tables import file_name
 from roadwear.result.data import ResultData
 from roadwear.settings.network import NetworkSettings
+from roadwear.temporal.clock import stamp
 from roadwear.text import figure, listing
 
 _METHOD_SETTINGS = (
@@ -22,7 +25,7 @@ _METHOD_SETTINGS = (
     "scale_to",
     "scenario",
     "studded_multiplier",
-    *(key for key in DustSettings.model_fields if key != "dust_constants"),  # those are factors
+    *(key for key in DustSettings.model_fields if key != "dust_constants"),  # see `_dust`
     "hdv_speed_cap_kmh",
     "add",
     "defaults",
@@ -32,6 +35,7 @@ _METHOD_SETTINGS = (
     "flow_factor",
     "carriageways",
 )
+_FILES_OF_TRAFFIC = ("series", "week_profile", "month_profile", "holidays")
 _MOST_LISTED = 5
 
 
@@ -55,7 +59,9 @@ def _setting_words(value: Any) -> str:
 
 
 def _factors(data: ResultData) -> dict[str, Any]:
-    rows = (row for row in data.model.factors.rows if not math.isnan(row.value))
+    rows = (
+        row for row in data.model.factors.rows if not (math.isnan(row.value) or is_of_dust(row))
+    )
     return {" ".join(filter(None, row[:4])): row.value for row in rows}
 
 
@@ -94,6 +100,22 @@ def _measures(data: ResultData) -> dict[str, Any]:
     return found
 
 
+def _dust(data: ResultData) -> dict[str, Any]:
+    if (road := data.road_hours) is None:
+        return {}
+    files = {file_name(each.path): each.sha256[:8] for each in data.run.inputs}
+    named = ((key, data.run.settings.values[key]) for key in _FILES_OF_TRAFFIC)
+    return {
+        "first hour": stamp(road.hours.start),
+        "hours": len(road.hours),
+        "mean dryness": float(road.wetness.dryness.mean()),
+        "salt in g/m²": float(road.salt_g_m2.sum()),
+        "sand in g/m²": float(road.sand_g_m2.sum()),
+        **{f"checksum of the {key}": files.get(file_name(path or "")) for key, path in named},
+        **vars(constants_in(data.model.factors.rows)),
+    }
+
+
 # By setting: the heading, and what the result stored of the file that it names.
 _CONTENTS = {
     "factors": ("Factors", _factors),
@@ -101,6 +123,7 @@ _CONTENTS = {
     "remainder": ("National vehicle-km", _mileage),
     "scale_to": ("Reported totals", _reported),
     "scenario": ("Measures", _measures),
+    "weather": ("Inputs of the road dust", _dust),
 }
 
 

@@ -72,7 +72,9 @@ def _remark(
 ) -> None:
     given, count, drives = timeline.given, len(links), links.traffic.aadt > 0
     no_lanes = np.isnan(label_or(links.labels, "lanes", np.nan, count))
-    findings.remark(no_lanes & drives, "default", f"lanes = {given.lanes:g} for the road dust")
+    findings.remark(
+        no_lanes & drives, "default", f"Road dust takes {given.lanes:g} lanes where none are given"
+    )
     is_fast = (links.traffic.speed_kmh > given.stud_tested_kmh).any(axis=0)
     warnings = {
         f"Studded tyres drive above {given.stud_tested_kmh:g} km/h, where the road-dust model came "

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from roadwear.dust.constants import constant_rows, constants_in
+from roadwear.dust.constants import PARAMETER, constant_rows, constants_in
 from roadwear.emissions.corrections import speed_curve
 from roadwear.emissions.factor_set import Factor, FactorSet
 from roadwear.equations import SpeedCurve
@@ -13,6 +13,7 @@ from roadwear.names import CLASSES, STUDS
 SAND = "resuspension"
 # What settles on the road. Brake wear does not.
 DUST_SOURCES = ("tyre", "road", STUDS, SAND)
+_WORKED_OUT = "Our working, from the rows of the parameter dust"
 _FASTEST_KMH = 250  # that any table may hold
 
 
@@ -32,6 +33,11 @@ def with_dust(factors: FactorSet, changes: Mapping[str, float], has_sand: bool) 
     return FactorSet(factors.name, (*factors.rows, *rows))
 
 
+def is_of_dust(row: Factor) -> bool:
+    """Say whether `with_dust` added a row."""
+    return row.parameter == PARAMETER or row.reference == _WORKED_OUT
+
+
 def _source(source: str, vehicle: str, pm10_g_km: float) -> list[Factor]:
     """Nothing coarser is estimated. Counting the PM10 as TSP keeps each size within the next."""
     tsp = _row("tsp", source, vehicle, "", pm10_g_km)._replace(unit="g/km")
@@ -39,8 +45,7 @@ def _source(source: str, vehicle: str, pm10_g_km: float) -> list[Factor]:
 
 
 def _row(parameter: str, source: str, vehicle: str, item: str, value: float) -> Factor:
-    reference = "Our working, from the rows of the parameter dust"
-    return Factor(parameter, source, vehicle, item, value, math.nan, math.nan, "", reference)
+    return Factor(parameter, source, vehicle, item, value, math.nan, math.nan, "", _WORKED_OUT)
 
 
 def _check(factors: FactorSet) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwear.arrays import Floats
+from roadwear.arrays import Bools, Floats
 from roadwear.dust.constants import PACKAGED, ZERO_CELSIUS_K, Constants
 from roadwear.dust.sky import saturation_hpa
 
@@ -120,6 +120,11 @@ def dryness(wet_mm: float, given: Constants = PACKAGED) -> float:
     """
     scale_mm = (given.wet_above_mm - given.dry_below_mm) / 2
     return math.exp(-max(0, wet_mm - given.dry_below_mm) / scale_mm)
+
+
+def is_wet(dryness: Floats) -> Bools:
+    """Mark the hours in which the road holds back more than half of the dust."""
+    return dryness < 0.5
 
 
 def spray_share(wet_mm: float, given: Constants = PACKAGED) -> float:

@@ -6,6 +6,7 @@ from roadwear.dust.batch import DustSums
 from roadwear.dust.factors import DUST_SOURCES, SAND
 from roadwear.dust.ledger import require_closed
 from roadwear.dust.planning import DustPlan
+from roadwear.dust.surface import is_wet
 from roadwear.names import STUDS, USUAL_NAME
 from roadwear.result.record import Addition, Dust, DustBalance
 from roadwear.temporal.clock import stamp
@@ -38,11 +39,11 @@ def describe_dust(plan: DustPlan, sums: DustSums) -> Addition[Dust]:
         "Tyre and road wear stay on a wet road and lift off a dry one. The totals are a mean year "
         "of this weather, which all links share, with its salt and sand.",
         *plan.notes,
-        f"The road is wet in {percent((road.wetness.dryness < 0.5).mean())} of the hours.",
+        f"The road is wet in {percent(is_wet(road.wetness.dryness).mean())} of the hours.",
         f"PM10 in these hours, without brakes: {figure(whole.worn)} kg worn = "
-        f"{figure(whole.direct)} emitted directly + {figure(whole.suspended)} suspended later + "
-        f"{figure(whole.washed)} washed off, and a change of load of "
-        f"{signed(round(whole.load_change, 6))}.",
+        f"{figure(whole.direct)} kg emitted directly + {figure(whole.suspended)} kg suspended "
+        f"later + {figure(whole.washed)} kg washed off + a change of load of "
+        f"{signed(round(whole.load_change, 6))} kg.",
     ]
     warnings = plan.warnings + unused_road_classes(timeline, np.flatnonzero(sums.has_links))
     if sums.most_studded:
