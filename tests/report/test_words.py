@@ -6,6 +6,7 @@ import geopandas as gpd
 import pandas as pd
 import pytest
 import shapely
+from dusty import weather
 from report_files import choices, text_of, visible
 from support import TOWN, cli, streets
 
@@ -25,6 +26,7 @@ RUNS = {
     "uncertainty": {"uncertainty": True, "pollutants": "PM2_5,Cu_PM2_5,PN10"},
     "doubts": {"flow_factor": 0.001, "checks": {"hdv_share": "Was --column right?"}},
     "own": {"add": {"PM2_5_exhaust": "fumes:kg/year", "NOx": "fumes:g/km/s"}},
+    "dust": {"weather": weather(), "timezone": "UTC", "dust_constants": {"snow_up_to_c": 1}},
     "danish": {"factors": "dk2010", "pollutants": "PM10,Zn_TSP"},
     "remainder": {
         "remainder": pd.DataFrame(

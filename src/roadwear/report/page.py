@@ -46,7 +46,7 @@ BASE_MAPS = {
         "credit": f'{_OPENSTREETMAP}, © <a href="https://carto.com/attributions">CARTO</a>',
     },
 }
-_SCRIPTS = "data roads grid streets panels popups map pins picking search receptors page"
+_SCRIPTS = "data roads grid streets panels popups map pins picking search receptors days page"
 _STYLES = ("page.css", "explorer.css", "media.css")
 # A block of a template whose name starts so is filled for every name, and follows the choice.
 _FOLLOWS = "chosen_"

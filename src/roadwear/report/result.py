@@ -61,9 +61,16 @@ def write_report(
 
         receptors = page_receptors(data, settings)
         content = replace(content, more={"receptors": receptors.layer(content.centre_lon)})
+    days = None
+    if data.run.dust:
+        from roadwear.report.days import Days
+
+        days = Days.of(data)
+        content = replace(content, more={**content.more, "days": days.layer()})
     title = data.run.settings.values.get("title") if settings.title is None else settings.title
     values = page_values(data)
     values.update(title=title, settings=settings, quality=roads.quality() if roads else None)
+    values["day_rows"] = days.rows() if days else []
     totals: dict[tuple[str, ...], list[Any]] = {}
     for row in values["totals"]:
         totals.setdefault(row[:2], []).append(row)
@@ -72,6 +79,7 @@ def write_report(
         return name_values(data, totals[name[:2]], name) | {
             "ranked": roads.values(name) if roads else None,
             "receptors": receptors.values(name) if receptors else None,
+            "days": days.values(name) if days else None,
         }
 
     write_page(path, "result.html", content, values, values_of)

@@ -25,6 +25,7 @@ _ROUTINE = re.compile(
     r"Heavy vehicles drive at|The fleet for|The speed is the length"
     r"|(width_m|lanes|tunnel|name|ref) "
 )
+_OF_DUST = re.compile("Salt is assumed|Washing, sweeping")
 _MINOR = 0.01
 
 
@@ -45,6 +46,7 @@ def doubts_of(run: Run) -> list[Doubt]:
     defaults = (text for text in run.assumptions if _EXTENT.search(text))
     sentences = [*_origins(run), *(text for text in defaults if not _ROUTINE.match(text))]
     sentences += [text for text in run.sections.get("Scenario", ()) if "rerouted:" in text]
+    sentences += filter(_OF_DUST.match, run.sections.get("Road dust", ()))
     on_links = run.link_vehicle_km / run.vehicle_km if run.vehicle_km else 1.0
     doubts = [_doubt(text, on_links) for text in sentences + run.warnings]
     if run.remainder:

@@ -77,6 +77,7 @@ unpackAll(JSON.parse(byId("map-data").textContent)).then((page) => {
   addPicking(atlas);
   addPrinting(atlas);
   if (page.streets) addSearch(atlas);
+  if (page.days) addDays(page.days);
   addChoice(atlas);
   byId("map").dataset.readyMs = Math.round(performance.now());
 });
