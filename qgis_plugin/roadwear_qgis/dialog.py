@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from processing.tools.dataobjects import createContext
@@ -54,7 +53,7 @@ class _Inspection(QgsTask):
     def run(self) -> bool:
         try:
             with scratch_folder() as scratch:
-                self.answer = self.network.inspect(Path(scratch), self)
+                self.answer = self.network.inspect(scratch, self)
         except (QgsProcessingException, OSError) as error:
             self.answer = str(error)
         return True  # else QGIS would add a notice of its own

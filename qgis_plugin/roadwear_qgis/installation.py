@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from pathlib import Path, PurePath
 
 VARIABLE = "ROADWEAR_COMMAND"
-SETTING_TITLE = "The roadwear command"
 _ENVIRONMENT = "roadwear-env"
 # A list of what may pass, as each build of QGIS sets other variables for its own libraries.
 _PASSED = {

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+import shutil
 import sqlite3
-from collections.abc import Collection, Mapping
-from contextlib import closing
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import closing, contextmanager
 from itertools import count
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 from typing import Any
 
 from qgis.core import (
@@ -30,12 +32,19 @@ from qgis.PyQt.QtCore import QVariant
 from roadwear_qgis.command import stop_if_cancelled
 
 COPY_LAYER = "features"
+# A GeoPackage cannot take all of these, and the command reads none.
+_NESTED = (QVariant.Map, QVariant.List, QVariant.StringList, QVariant.ByteArray)
 _BOTTOM_UP = ["zones", "clusters", "cells", "links", "corridors", "receptors"]
 
 
-def scratch_folder() -> TemporaryDirectory[str]:
-    """Return a folder for the copies of layers."""
-    return TemporaryDirectory(dir=QgsProcessingUtils.tempFolder())
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """Yield a folder for the copies of layers. What Windows still holds open goes with QGIS."""
+    folder = Path(mkdtemp(dir=QgsProcessingUtils.tempFolder()))
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 class Features:
@@ -56,6 +65,12 @@ class Features:
         if not self.source.sourceCrs().isValid():
             raise QgsProcessingException(
                 f"The layer {self.name} has no CRS. Assign it in the layer's properties."
+            )
+        spellings = Counter(name.lower() for name in self.fields.names())
+        if twice := [name for name, times in spellings.items() if times > 1]:
+            raise QgsProcessingException(
+                f"The layer {self.name} has several fields that are named {twice[0]} in some "
+                "letter case. Rename all but one."
             )
         value = parameters[key]
         is_defined = isinstance(value, QgsProcessingFeatureSourceDefinition)
@@ -85,7 +100,11 @@ class Features:
         blank: Collection[str] = (),
     ) -> Path:
         """Write a GeoPackage, `without` some fields, and with further ones that are `blank`."""
-        kept = [index for index, name in enumerate(self.fields.names()) if name not in without]
+        kept = [
+            index
+            for index, field in enumerate(self.fields)
+            if field.name() not in without and field.type() not in _NESTED
+        ]
         fields = QgsFields()
         for index in kept:
             fields.append(self.fields[index])

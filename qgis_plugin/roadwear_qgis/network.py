@@ -16,7 +16,7 @@ from qgis.core import QgsProcessingException
 
 from roadwear_qgis.command import call
 from roadwear_qgis.layers import COPY_LAYER, Features
-from roadwear_qgis.parameters import flags, is_given
+from roadwear_qgis.parameters import flags, is_given, text_of
 from roadwear_qgis.pickers import NO_FIELD, PICKERS, PROPOSED, Pick, Picker, reworded
 
 
@@ -53,15 +53,12 @@ class Network:
         self.picks: dict[str, tuple[str, str]] = {}  # by picker, the column and the unit's label
         self.blank: list[str] = []
         for picker in PICKERS:
-            column = algorithm.parameterAsString(parameters, picker.key, context)
-            label = PROPOSED
-            if picker.has_units:
-                label = algorithm.parameterAsEnumString(parameters, picker.unit_key, context)
-            if has_default := is_given(parameters, picker.default_key):
-                value = algorithm.parameterAsDouble(parameters, picker.default_key, context)
-                self.flags.append(f"--default={picker.fields[0]}={value}")
+            column = text_of(algorithm, parameters, context, picker.key)
+            label = text_of(algorithm, parameters, context, picker.unit_key) or PROPOSED
+            if default := text_of(algorithm, parameters, context, picker.default_key):
+                self.flags.append(f"--default={picker.fields[0]}={default}")
             if label == NO_FIELD:
-                self._pick_no_field(picker, column, has_default)
+                self._pick_no_field(picker, column, bool(default))
             elif column:
                 self.picks[picker.key] = self.features.field(column), label
             elif label != PROPOSED:
@@ -129,8 +126,8 @@ class Network:
                 )
         if label not in picker.units:
             raise QgsProcessingException(
-                f"{picker.title}: {column} is not the proposed field, so its unit is not known. "
-                f"Choose it ({picker.unit_key}): {', '.join(picker.units)}."
+                f"{picker.title}: the unit of “{column}” is not known. Only the proposed field "
+                f"gets one by itself. Choose from: {', '.join(picker.units)}."
             )
         return picker.pick(column, label)
 

@@ -70,6 +70,13 @@ def is_given(parameters: Mapping[str, Any], key: str) -> bool:
     return parameters.get(key) not in (None, NULL, "")
 
 
+def text_of(algorithm: Any, parameters: Mapping[str, Any], context: Any, key: str) -> str:
+    """Return a value as text. As a number or a choice, QGIS would make a bad one 0 or the first."""
+    if not is_given(parameters, key):
+        return ""
+    return str(algorithm.parameterAsString(parameters, key, context))
+
+
 def flag_of(key: str) -> str:
     """Return the flag that a parameter is named like."""
     return "--" + key.lower().replace("_", "-")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 from functools import partial
 from typing import Any
 
@@ -15,7 +14,7 @@ from roadwear_qgis.algorithms.base import NEWS
 from roadwear_qgis.algorithms.export import Export
 from roadwear_qgis.algorithms.hotspots import Hotspots
 from roadwear_qgis.algorithms.network import Inspect, Run
-from roadwear_qgis.installation import SETTING_TITLE, VARIABLE
+from roadwear_qgis.installation import VARIABLE
 
 
 class Provider(QgsProcessingProvider):
@@ -29,7 +28,7 @@ class Provider(QgsProcessingProvider):
 
     def load(self) -> bool:
         ProcessingConfig.settingIcons[self.name()] = self.icon()
-        setting = Setting(self.name(), VARIABLE, SETTING_TITLE, "", valuetype=Setting.FILE)
+        setting = Setting(self.name(), VARIABLE, "The roadwear command", "", valuetype=Setting.FILE)
         ProcessingConfig.addSetting(setting)
         ProcessingConfig.readSettings()
         self.refreshAlgorithms()
@@ -66,12 +65,12 @@ class Plugin(QObject):
     @pyqtSlot(list)
     def _show_warnings(self, warnings: list[str]) -> None:
         """Keep them above the map until they are closed, as the log goes with its dialog."""
-        first = warnings[0] + f" (and {len(warnings) - 1} more)" * (len(warnings) > 1)
-        whole = "".join(f"<p>{html.escape(each)}</p>" for each in warnings)
+        count = f"{len(warnings)} warnings" if len(warnings) > 1 else "a warning"
+        texts = "roadwear", f"Read {count} before you use the numbers.", "\n\n".join(warnings)
         level = Qgis.MessageLevel.Warning
         push = self.iface.messageBar().pushMessage
         # A moment later, or QGIS would cover them with its notice that the task is complete.
-        QTimer.singleShot(1000, partial(push, "roadwear", html.escape(first), whole, level, 0))
+        QTimer.singleShot(1000, partial(push, *texts, level, 0))
 
     @pyqtSlot(str)
     def _open_report(self, path: str) -> None:

@@ -1,6 +1,8 @@
 """Tools for a script that runs inside the QGIS desktop."""
 
 import time
+from contextlib import suppress
+from pathlib import Path
 
 import processing
 from qgis.core import (
@@ -11,8 +13,8 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QCoreApplication, QEvent
-from qgis.PyQt.QtWidgets import QLabel
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QTimer
+from qgis.PyQt.QtWidgets import QApplication, QLabel, QTextEdit, QToolButton
 
 
 class Feedback(QgsProcessingFeedback):
@@ -64,6 +66,14 @@ def wait_until(is_ready, seconds=120):
         time.sleep(0.02)
 
 
+def processes_with(word):
+    commands = []
+    for process in Path("/proc").iterdir():
+        with suppress(OSError):  # it is none, or has just ended
+            commands.append((process / "cmdline").read_text(errors="replace"))
+    return [each for each in commands if word in each]
+
+
 def opened(name, **parameters):
     dialog = processing.createAlgorithmDialog(f"roadwear:{name}", parameters)
     dialog.show()
@@ -86,6 +96,25 @@ def picks_of(dialog):
         [wrappers[key].parameterValue() or "", wrappers[f"{key}_UNIT"].parameterValue()]
         for key in ("TRAFFIC", "HEAVY", "SPEED")
     ]
+
+
+def behind_show_more(notice):
+    """Press the button of a notice above the map, and return what its window says."""
+    read = []
+
+    def read_and_close():
+        window = next(each for each in QApplication.topLevelWidgets() if _is_viewer(each))
+        read.append(window.findChild(QTextEdit).toPlainText())
+        window.close()
+
+    QTimer.singleShot(0, read_and_close)
+    notice.findChild(QToolButton).click()
+    wait_until(lambda: read, 9)
+    return read[0]
+
+
+def _is_viewer(window):
+    return window.isVisible() and window.inherits("QgsMessageViewer")
 
 
 def press_run(dialog):

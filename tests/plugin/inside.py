@@ -15,11 +15,13 @@ import pyplugin_installer  # noqa: E402
 from desktop import (  # noqa: E402
     Feedback,
     added,
+    behind_show_more,
     memory_layer,
     notes_of,
     opened,
     picks_of,
     press_run,
+    processes_with,
     refusal,
     run,
     wait_until,
@@ -52,9 +54,10 @@ def town():
     browser = Browser()
     QDesktopServices.setUrlHandler("file", browser, "open")
     roads = from_file("town.geojson")
-    dialog = opened("run", INPUT=roads, GRID="eea:100", OUTPUT=str(STUDY / "town"))
+    dialog = opened("run", INPUT=roads, GRID="eea:100", TITLE="-Ö=1", OUTPUT=str(STUDY / "town"))
     seen = {"notes": notes_of(dialog), "picks": picks_of(dialog), "outputs": press_run(dialog)}
     dialog.close()
+    QDesktopServices.unsetUrlHandler("file")
     return seen | {"layers": loaded("(town)"), "page": browser.page}
 
 
@@ -92,13 +95,13 @@ def doubts():
     dialog.mainWidget().wrappers["TRAFFIC"].wrappedWidget().setField("other")
     seen |= {"other_picks": picks_of(dialog), "other_notes": notes_of(dialog)}
     wait_until(lambda: any(each.title() == "roadwear" for each in iface.messageBar().items()), 9)
-    seen["bar"] = iface.messageBar().currentItem().text()
+    seen["bar"] = behind_show_more(iface.messageBar().currentItem())
     dialog.close()
     return seen
 
 
 def as_shown():
-    """A layer that is unlike its file in every way, in a model."""
+    """A layer that is unlike its file in every way."""
     roads = from_file("-Straße a=b:c.gpkg", "|layername=roads")
     roads.setCrs(core.QgsCoordinateReferenceSystem("EPSG:25832"))
     roads.setSubsetString("id <> 1")
@@ -113,6 +116,7 @@ def as_shown():
     roads.addJoin(join)
     roads.addExpressionField("id * 10", core.QgsField("v max", QVariant.Double))
     roads.addExpressionField("1", core.QgsField("Speed KMH", QVariant.Double))
+    roads.addExpressionField("map('a', 1)", core.QgsField("tags", QVariant.Map))
     roads.startEditing()
     roads.changeAttributeValue(2, roads.fields().lookupField("aadt"), 7000)
     roads.selectByExpression("id <> 3")
@@ -170,8 +174,7 @@ def cancelled():
     feedback.progressChanged.connect(cancel, Qt.ConnectionType.DirectConnection)
     slow = {"GRID": "eea:10", "POLLUTANTS": "all", "OUTPUT": str(STUDY / "cancelled")}
     message = refusal("run", feedback, INPUT=str(STUDY / "town.geojson"), **slow)
-    commands = (each.read_bytes() for each in Path("/proc").glob("[0-9]*/cmdline") if each.exists())
-    left = [each.decode() for each in commands if os.fsencode(slow["OUTPUT"]) in each]
+    left = processes_with(slow["OUTPUT"])
     return {"message": message, "drafts": len(drafts), "processes": left}
 
 

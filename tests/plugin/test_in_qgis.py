@@ -128,6 +128,7 @@ def test_the_dialog_runs_the_sample_town_to_the_commands_numbers(study, seen, to
 def test_a_run_loads_its_styled_links_and_opens_its_report(study, seen):
     assert seen("town")["layers"] == [["links (town)", "graduatedSymbol"]]
     assert seen("town")["page"] == str(study / "town/report.html")
+    assert "<title>-Ö=1" in (study / "town/report.html").read_text()
 
 
 def test_hotspots_are_the_commands_with_areas_below_lines(study, seen, town):
@@ -162,6 +163,7 @@ def test_proposed_units_codes_and_doubts_pass_through_the_pickers(study, seen):
     recorded = "\n".join(rw.open_result(study / "proposed").record["warnings"])
     for told in (doubts["notes"], doubts["warnings"], recorded, doubts["bar"]):
         assert "AAWT are taken as those of a working day" in told
+    assert doubts["bar"].endswith(doubts["warnings"])
 
 
 def test_a_doubt_that_is_ticked_as_right_is_not_repeated(seen):
@@ -171,7 +173,7 @@ def test_a_doubt_that_is_ticked_as_right_is_not_repeated(seen):
 
 def test_another_field_does_not_inherit_the_unit_of_the_proposed_one(seen):
     assert seen("doubts")["other_picks"][0] == ["other", "as proposed"]
-    assert "other is not the proposed field, so its unit is not" in seen("doubts")["other_notes"]
+    assert "the unit of “other” is not known" in seen("doubts")["other_notes"]
 
 
 def test_a_model_runs_with_a_picked_field_and_a_default_and_exports(study, seen):

@@ -95,12 +95,12 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
         with scratch_folder() as scratch:
-            self.scratch = scratch + os.sep
+            self.scratch = f"{scratch}{os.sep}"
             try:
-                outputs = self.work(Path(scratch), context, feedback)
+                outputs = self.work(scratch, context, feedback)
             except QgsProcessingException as error:
                 raise QgsProcessingException(self._in_our_words(str(error))) from None
-        warnings = [self._in_our_words(" ".join(each.split())) for each in self.warnings]
+        warnings = [" ".join(self._in_our_words(each).split()) for each in self.warnings]
         for warning in warnings:
             feedback.pushWarning(f"Warning: {warning}")
         if warnings:
@@ -157,10 +157,15 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def _in_our_words(self, message: str) -> str:
         """Hide the scratch folder, and name the parameter for each flag that a message advises."""
-        advised = re.findall(r"--[a-z-]+", message)
-        hints = [
-            f" Here {flag_of(each.name())} is “{each.description()}”."
-            for each in self.parameterDefinitions()
-            if flag_of(each.name()) in advised
+        message = message.replace(self.scratch, "")
+        if re.search(r"roadwear run --config [^\n]*run\.toml", message):  # which is gone
+            return f"{message}\nIn QGIS, give these options to “Run a network”, or to its config."
+        names = {
+            flag_of(each.name()): f"“{each.description()}”" for each in self.parameterDefinitions()
+        }
+        if self.parameterDefinition("TRAFFIC"):
+            names |= {"--column": "a field picker", "--default": "a default below the pickers"}
+        advised = [
+            flag for flag in dict.fromkeys(re.findall(r"--[a-z-]+", message)) if flag in names
         ]
-        return message.replace(self.scratch, "") + "".join(hints)
+        return message + "".join(f" In QGIS, {flag} is {names[flag]}." for flag in advised)

@@ -55,9 +55,9 @@ class Export(Algorithm):
         ]
 
     def read(self, parameters: dict[str, Any], context: Any) -> None:
-        self.format = self.parameterAsEnumString(parameters, "FORMAT", context)
+        self.format = self.parameterAsString(parameters, "FORMAT", context)
         if self.output.suffix in ("", ".file"):  # which is what QGIS gives a temporary output
-            self.output: Path = self.output.with_suffix(SUFFIXES[self.format])
+            self.output: Path = self.output.with_suffix(SUFFIXES.get(self.format, ""))
         result = full_path(self.parameterAsFile(parameters, "RESULT", context))
         lines = self.parameterAsString(parameters, "FLAGS", context).splitlines()
         others = [_flag(line.strip()) for line in lines if line.strip()]

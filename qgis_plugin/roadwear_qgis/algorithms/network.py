@@ -69,6 +69,7 @@ class Run(Algorithm):
         options = [
             text("GRID", "Grid, such as eea:100 for cells of 100 m; else of 0.1°"),
             text("POLLUTANTS", "Pollutants, such as PM10,Cu_PM10; else the five sizes"),
+            text("TITLE", "Title of the report"),
             advanced(number("YEAR", "Year", whole=True)),
             advanced(text("FLEET", "Fleet: a country's code such as DE, or a file")),
             advanced(text("FACTORS", "Factor set or file; else emep2023")),
