@@ -11,17 +11,18 @@ import roadwear as rw
 from roadwear.report import gathering
 
 COLUMNS = ["kg_per_km", "kg", "length_km", "aadt", "hdv_share"]
+CENTRE = gpd.GeoDataFrame(geometry=[shapely.box(10.07, 50.08, 10.1, 50.11)], crs=4326)
 
 
-def assert_as_hotspots(result, names, path=None, columns=COLUMNS, **options):
-    held = choices(path or result.folder / "report.html")
+def assert_as_hotspots(result, names):
+    held = choices(result.folder / "report.html")
     for name in names:
-        expected = result.hotspots(name, top=10, **options).corridors
+        expected = result.hotspots(name, top=10).corridors
         rows = download(held[name], "corridors")
         assert [row["name"] for row in rows] == expected.name.tolist() != []
         assert [row["defaults"] for row in rows] == expected.defaults.tolist()
-        figures = [[float(row[column]) for column in columns] for row in rows]
-        np.testing.assert_allclose(figures, expected[columns].to_numpy(), 1e-9)
+        figures = [[float(row[column]) for column in COLUMNS] for row in rows]
+        np.testing.assert_allclose(figures, expected[COLUMNS].to_numpy(), 1e-9)
 
 
 def test_every_list_is_that_of_hotspots(copper_town):
@@ -32,6 +33,20 @@ def test_every_list_is_that_of_hotspots(copper_town):
 def test_so_it_is_where_the_vehicles_differ_in_their_metals(tmp_path):
     result = rw.run(TOWN, factors="dk2010", pollutants="PM10,Cu_TSP,Zn_TSP", output=tmp_path / "r")
     assert_as_hotspots(result, ["PM10", "Cu_TSP", "Cu_TSP_brake", "Zn_TSP_oil"])
+
+
+@pytest.mark.parametrize(
+    ("options", "names"),
+    [
+        ({"add": {"NOx": "fumes:g/km/s"}}, ["NOx", "PM10"]),
+        ({"add": {"PM2_5_exhaust": "fumes:kg/year"}}, ["PM10_exhaust", "PM2_5"]),
+        ({"scenario": {"measure": [{"kind": "heavy_ban", "zone": CENTRE}]}}, ["TSP", "PM1_brake"]),
+        ({"defaults": {"studded_share": 0.3}, "studded_multiplier": 20}, ["PM10", "PM2_5_road"]),
+    ],
+)
+def test_so_it_is_with_other_methods(tmp_path, options, names):
+    network = gpd.read_file(TOWN).assign(fumes=lambda links: links.speed_kmh / 100)
+    assert_as_hotspots(rw.run(network, output=tmp_path / "r", **options), names)
 
 
 def test_so_it_is_on_real_streets_whose_default_traffic_makes_ties(tmp_path):

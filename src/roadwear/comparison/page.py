@@ -54,6 +54,7 @@ def write_comparison_page(
     values = {
         "title": title,
         "network": " → ".join(dict.fromkeys(map(_title, results))),
+        "lead": lead,
         "notes": notes,
         "doubts": _doubts(runs, warnings),
         "is_from_osm": any(map(is_from_osm, runs)),

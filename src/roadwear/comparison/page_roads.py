@@ -28,6 +28,7 @@ from roadwear.tables.arrow import floats_of
 
 # Each is two numbers for every link of the page, so their count bounds its size.
 _MOST_QUANTITIES = 16
+_LINKS_AT_ONCE = 50_000
 
 
 class _Stretches(NamedTuple):
@@ -109,8 +110,11 @@ def changed_roads(
     basis = spanning(both, [*basis, *links.names])[: max(_MOST_QUANTITIES, len(basis))]
     weights = combinations(both, [both[name] for name in basis])
     before, change = np.array([links.amounts(name) for name in basis]).swapaxes(0, 1)
-    sums, marks = StreetSums(), links.caveats()
-    sums.add(links.street_labels(), np.vstack([change, before, marks * links.length_km()]))
+    sums, marks, labels = StreetSums(), links.caveats(), links.street_labels()
+    for start in range(0, len(links), _LINKS_AT_ONCE):
+        part = slice(start, start + _LINKS_AT_ONCE)
+        marked_km = marks[:, part] * floats_of(labels["length_km"][part])
+        sums.add(labels[part], np.vstack([change[:, part], before[:, part], marked_km]))
 
     has_length = np.flatnonzero(links.length_km())
     scores = np.abs(np.vstack([links.amounts(lead)[1], change]))[:, has_length]

@@ -51,7 +51,8 @@ class Gathering:
 
     def __init__(self, lead: Name, columns: Sequence[Name], wanted: pa.Array | None = None) -> None:
         self.spread, self.sums = Ranking(lead, 0), StreetSums()
-        self.basis = list({name.source: name for name in columns[::-1] if name.source}.values())
+        parts = (name for name in columns[::-1] if name.source or not name.size)  # and NOx
+        self.basis = list({name.source or name.species: name for name in parts}.values())
         self._dropped = set(map(str, columns))  # the page makes every name from the carriers
         self._wanted = wanted  # the ids of links to hold whatever they emit
         self._kept: list[tuple[pa.RecordBatch, Floats]] = []

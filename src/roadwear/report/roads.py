@@ -87,6 +87,7 @@ class RankedRoads:
             "half_share": self._half_shares.get(self.leaders[name], math.nan),
             "among": listing.among,
             "links": self.spread.count,
+            "held_by": None if self.leaders[name] == self.spread.name else self.spread.name,
         }
 
     @cached_property

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from roadwear.arrays import Bools, Floats, Ints, sum_by
 from roadwear.tables.arrow import floats_of, to_arrow
 
-_MERGED_EVERY = 500_000  # labels
+_MERGED_EVERY = 200_000  # links
 
 
 class Streets(NamedTuple):
@@ -44,9 +44,10 @@ class StreetSums:
         for column in (each for each in ("name", "ref") if each in rows.schema.names):
             labels = pc.utf8_trim_whitespace(rows[column].cast(pa.string()))
             parts = self._parts.setdefault(column, [])
-            parts.append(_summed(_Sums(labels, np.vstack([length_km, nameless_km, amounts]))))
+            parts.append(_Sums(labels, np.vstack([length_km, nameless_km, amounts])))
             nameless_km = np.where(_has_text(labels), 0, length_km)
-            if sum(len(part.labels) for part in parts[1:]) > _MERGED_EVERY:
+            waiting = sum(len(part.labels) for part in parts[1:])
+            if waiting > max(_MERGED_EVERY, len(parts[0].labels)):
                 parts[:] = [_summed(_joined(parts))]
 
     def streets(self) -> Streets | None:

@@ -122,6 +122,7 @@ def page_values(data: ResultData) -> dict[str, Any]:
     return values | {
         "doubts": doubts_of(run),
         "national": _national(run.remainder.source) if run.remainder else "",
+        "km_unit": (1e9, "billion km") if run.vehicle_km >= 1e10 else (1e6, "million km"),
         "gaps": interval_gaps(run),
         "is_from_osm": is_from_osm(run),
         "total_rows": [row._asdict() for row in values["totals"]],

@@ -1,6 +1,7 @@
 """The sentences of a run, which are written for its user, in words that any reader knows."""
 
 import re
+from functools import lru_cache
 
 from roadwear.emissions.factors import SETS
 from roadwear.names import known_name
@@ -49,6 +50,7 @@ _WORD = re.compile(r"[\w-]+(?:\.[a-z]\w+)*")
 _AMOUNT = re.compile(r"(?<![\w.,])\d[\d,]*(?:\.\d+)?(?:e[+-]\d+)?(?= (?:kg|vehicle-km)\b)")
 
 
+@lru_cache(maxsize=1024)  # the same sentences come up for every name
 def plain_words(sentence: str) -> str:
     """Spell out flags, fields, vehicle types and pollutants, and round amounts.
 

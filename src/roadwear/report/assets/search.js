@@ -39,14 +39,14 @@ function addSearch(atlas) {
     const found = streets.matching(text, atlas.name.id);
     const notes = [
       !found.length && "No street here has that name or number.",
-      found.length > MOST_FOUND && `${whole(found.length - MOST_FOUND)} more match.`,
+      found.length > MOST_FOUND && `These are ${MOST_FOUND} of ${whole(found.length)} that match.`,
       count < among &&
         `The search and its ranks know only the top ${whole(count)} of ${whole(among)} names ` +
           `and numbers, by ${lead.label}.`,
     ];
     byId("found").replaceChildren(
-      ...found.slice(0, MOST_FOUND).map((street) => entry(street, atlas.name)),
       ...notes.filter(Boolean).map((note) => element("p", "", note)),
+      ...found.slice(0, MOST_FOUND).map((street) => entry(street, atlas.name)),
     );
   }
 
