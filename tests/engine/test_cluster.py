@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from dusty import weather
 from support import cli, links
 
 import roadwear as rw
@@ -68,6 +69,14 @@ def test_cluster_equals_threads_bit_for_bit(dask, folder, tmp_path, monkeypatch)
     assert_same(rw.open_result(output), rw.run(folder, **OPTIONS))
     assert len(list((output / "links.parquet").iterdir())) == COUNT // 2000
     assert len(gpd.read_parquet(output / "links.parquet")) == COUNT
+
+
+def test_road_dust_is_the_same_on_a_cluster(dask, folder, tmp_path):
+    dust = {"weather": weather(72), "timezone": "UTC", "defaults": {"studded_share": 0.2}}
+    there = {"scheduler": dask.scheduler_address, "output": tmp_path / "out"}
+    ours, local = (rw.run(folder, **OPTIONS, **dust, **each) for each in (there, {}))
+    assert_same(ours, local)
+    assert ours.record["dust"] == local.record["dust"]
 
 
 def test_doubts_and_halved_flows_are_the_same_on_a_cluster(dask, roads, tmp_path):

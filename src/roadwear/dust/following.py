@@ -15,8 +15,8 @@ from roadwear.dust.load import Removal
 from roadwear.temporal.clock import blocks
 from roadwear.temporal.timeline import mixed
 
-LINKS_AT_ONCE = 2000
-_VALUES_AT_ONCE = 16_000  # links × hours; what a step works on then stays in the processor's cache
+LINKS_AT_ONCE = 5000
+_VALUES_AT_ONCE = 40_000  # links × hours; with fewer, threads wait for each other more
 # Gives hour × link from row × link and row × hour.
 Mix = Callable[[Floats, Floats], Floats]
 
