@@ -62,6 +62,7 @@ def test_no_page_has_code_words(tmp_path, kind):
         ("Left out (see --activity-error-percent).", "Left out."),
         ("8 % truck_3_5_to_7_5t, 2 % lcv_diesel", "8 % truck 3.5 to 7.5t, 2 % van diesel"),
         ("In AADT_2019 of my_roads.shp, 12,345 rows", "In AADT_2019 of my_roads.shp, 12,345 rows"),
+        ("It is odd. It counts twice: add --no-euro7. Or --x.", "It is odd. It counts twice."),
         ("hdv_speed_kmh is low", "Speed of heavy vehicles is low"),
         ("It has 25,122,727 vehicle-km.", "It has 25,100,000 vehicle-km."),
     ],
@@ -88,6 +89,15 @@ def test_doubts_come_by_the_distance_driven_that_rests_on_them(tmp_path):
         r"% The traffic is a rough default.* 30 % Second run only: speed in km/h is a default"
     )
     assert re.search(expected, trust_of(tmp_path / "c"))
+
+
+def test_a_doubt_about_the_network_has_its_share_and_no_flags(tmp_path):
+    network = streets(3).iloc[[0, 0, 1, 2]].assign(aadt=[2, 2, 6, 30])
+    result = rw.run(network, output=tmp_path / "r")
+    assert "--latest DATE" in " ".join(result.record["warnings"])
+    trust = trust_of(result.folder)
+    assert re.search("100 % No road has over 30 vehicles.* 5 % The geometry repeats", trust)
+    assert "DATE" not in trust and "option" not in trust
 
 
 def test_a_total_says_which_source_it_lacks(copper_town):

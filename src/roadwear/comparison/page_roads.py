@@ -121,7 +121,7 @@ def changed_roads(
     scores /= links.length_km()[has_length]
     held = held_links(scores)
     held = has_length[held[np.argsort(-scores[0, held], kind="stable")]]
-    rows, change, marks = links.table(held), change[:, held], marks[:, held].astype(float)
+    rows, change, marks = links.table(held), change[:, held], marks[:, held]
     length_km = floats_of(rows["length_km"])
     lines = mercator_lines(decode(rows["geometry"])[0], links.crs)
     places = Places.of(lines, road_names(rows), rows["link_id"].cast(pa.string()).to_pylist())
@@ -146,7 +146,7 @@ def changed_roads(
         texts(rows, "name"),
         texts(rows, "ref"),
         [
-            Fact("Default, not measured", _defaults(marks)),
+            Fact("Default, not measured", _defaults(marks.astype(float))),
             Fact("Road class", road_classes(rows)),
             Fact("This link is", status),
         ],

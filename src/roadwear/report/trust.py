@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from roadwear.result.record import Run
 
-# The run words the reach of every remark in one way.
-_EXTENT = re.compile(r"([\d,]+ links?), (under )?([\d.]+) % of vehicle-km")
+# The run words the reach of every remark on its links in one way.
+_EXTENT = re.compile(r"([\d,]+ links?), (?:under )?[\d.]+ % of vehicle-km")
 _AT_THE_END = re.compile(f": {_EXTENT.pattern}\\.$")
+_SHARE = re.compile(r"(under )?([\d.]+) % of vehicle-km|all vehicle-km")
 _SUBJECTS = {
     "traffic_source": "The traffic",
     "hdv_source": "The share of heavy vehicles",
@@ -85,8 +86,8 @@ def _origins(run: Run) -> Iterator[str]:
 
 
 def _doubt(sentence: str, on_links: float) -> Doubt:
-    if (extent := _EXTENT.search(sentence)) is None:
+    if (found := _SHARE.search(sentence)) is None:
         return Doubt(sentence, None)
-    share = float(extent[3]) / 100 / (2 if extent[2] else 1)
+    share = float(found[2] or 100) / 100 / (2 if found[1] else 1)
     text = re.sub(r"^(\w+) = (.+?)(?=: [\d,]+ link)", r"\1 is a default of \2", sentence)
     return Doubt(_AT_THE_END.sub(r" (\1).", text), share * on_links)

@@ -14,6 +14,7 @@ _PHRASES = {
     r"the reference vehicles ([\w, ]+?)(?=;|, and|\.$)": r"the reference vehicles (\1)",
     r"(\S+) is still under \[checks\]": r"Nobody has yet confirmed the \1",
     r"([?!])\.$": r"\1",
+    r"all vehicle-km (in doubt|count)": r"all kilometres driven \1",
     r"% of vehicle-km": "% of the distance driven",
     r"`roadwear ([a-z]+)[^`]*`": r"roadwear's command “\1”",
     r"`([^`]*)`": r"“\1”",
@@ -54,14 +55,17 @@ _AMOUNT = re.compile(r"(?<![\w.,])\d[\d,]*(?:\.\d+)?(?:e[+-]\d+)?(?= (?:kg|vehic
 def plain_words(sentence: str) -> str:
     """Spell out flags, fields, vehicle types and pollutants, and round amounts.
 
+    A later sentence that tells the run's user which flag to add is left out.
+
     >>> plain_words("Of Cu_PM2_5, 1,308.2 kg is from car_ice_medium (see --fleet).")
     'Of copper in PM2.5, 1,310 kg is from medium petrol or diesel car.'
-    >>> plain_words("aadt is small in my_roads.csv. Add --flow-factor 1000.")
-    'Daily traffic is small in my_roads.csv. Add the option “flow factor” 1000.'
+    >>> plain_words("aadt is small in my_roads.csv, in spite of --flow-factor. Add --where X=1.")
+    'Daily traffic is small in my_roads.csv, in spite of the option “flow factor”.'
     """
     text = sentence
     for pattern, words in _PHRASES.items():
         text = re.sub(pattern, words, text)
+    text = _without_remedies(text)
     text = re.sub(r"\w+(?= content)", lambda word: SPECIES_WORDS.get(word[0], word[0]), text)
     text = _FLAG.sub(lambda flag: f"the option “{_word(flag[1].replace('-', '_'))}”", text)
     text = _WORD.sub(lambda word: _word(word[0]), text)
@@ -78,6 +82,16 @@ def road_name(name: str) -> str:
     """
     found = re.fullmatch(r"Unnamed ([\w ]+) \((.*)\)", name)
     return f"Unnamed {found[1].replace('_', ' ')} (link {found[2]})" if found else name
+
+
+def _without_remedies(text: str) -> str:
+    first, *later = re.split(r"(?<=[.?!]) (?=[A-Z])", text)
+    for sentence in later:
+        if not (flag := _FLAG.search(sentence)):
+            first += f" {sentence}"
+        elif clause := re.match(r"(.*)[;:] ", sentence[: flag.start()]):
+            first += f" {clause[1]}."
+    return first
 
 
 def _word(word: str) -> str:

@@ -175,6 +175,7 @@ class Atlas {
     // On a wide map it keeps clear of the zoom buttons. On a narrow one they give way.
     const left = innerWidth > NARROW_PIXELS ? 54 : 6;
     const popup = L.popup({
+      offset: [0, marked?.button ? -4 : 7], // clear of a pin
       minWidth: 230,
       maxWidth: Math.min(330, size.x - left - 44),
       maxHeight: size.y - 76,
