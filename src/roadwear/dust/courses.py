@@ -19,6 +19,7 @@ from roadwear.temporal.scopes import narrowest
 from roadwear.temporal.timeline import Timeline
 
 _RATES = (suspension, spray)
+_NEXT_TO_NONE = 1e-12
 
 
 class Group(NamedTuple):
@@ -26,7 +27,9 @@ class Group(NamedTuple):
 
     courses: Courses
     mean_hours: Floats  # by stream: how many of its mean hours the weather's hours stand for
-    winter_ratio: float  # the highest daily share of studded tyres, over that of the whole year
+    # The share of studded tyres over that of the whole year: in each hour, and in the highest week.
+    studded_ratio: Floats
+    winter_ratio: float
 
 
 def groups_of(traffic: Timeline, road: RoadHours, given: Constants) -> list[Group]:
@@ -49,7 +52,8 @@ def groups_of(traffic: Timeline, road: RoadHours, given: Constants) -> list[Grou
         lifting, spraying = flows[number] * _by_hourly_speed(traffic, number, given)
         washing = [*given.spray_efficiency * spraying * spray_share, draining(drained, given)]
         courses = Courses(own * at_once, own * (1 - at_once), lifting * dryness, np.array(washing))
-        groups.append(Group(courses, alone[number].sum(axis=1), _winter(traffic, alone[number])))
+        hourly, weekly = (_studded_ratio(traffic, alone[number], span) for span in (1, 7 * 24))
+        groups.append(Group(courses, alone[number].sum(axis=1), hourly, float(weekly.max())))
     return groups
 
 
@@ -106,12 +110,13 @@ def _by_hourly_speed(timeline: Timeline, group: int, given: Constants) -> Floats
     return rates
 
 
-def _winter(timeline: Timeline, alone: Floats) -> float:
-    daily = np.add.reduceat(alone, np.arange(0, alone.shape[1], 24), axis=1)
-    by_stream = dict(zip(timeline.streams, daily, strict=True))
-    pairs = (
-        (days, by_stream[stream._replace(studded=False)])
-        for stream, days in by_stream.items()
+def _studded_ratio(timeline: Timeline, alone: Floats, span_h: int) -> Floats:
+    """Return the studded cars over all cars in each span, both as multiples of their mean."""
+    starts = np.arange(0, max(alone.shape[1] - span_h, 0) + 1, span_h)
+    sums = dict(zip(timeline.streams, np.add.reduceat(alone, starts, axis=1), strict=True))
+    ratios = [
+        studded / np.maximum(sums[stream._replace(studded=False)], _NEXT_TO_NONE)
+        for stream, studded in sums.items()
         if stream.source == STUDS and stream.studded and stream.vehicle_class == "car"
-    )
-    return max((float(ratio(*pair, otherwise=0.0).max()) for pair in pairs), default=0.0)
+    ]
+    return np.asarray(np.max([np.zeros(len(starts)), *ratios], axis=0))

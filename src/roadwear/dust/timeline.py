@@ -46,9 +46,9 @@ class DustTimeline(Timeline):
         return groups_of(replace(self, hours=self.road.hours), self.road, self.given)
 
     @property
-    def winter_ratio(self) -> float:
-        """The highest daily share of studded tyres over that of the year; 0 if none drive."""
-        return max(group.winter_ratio for group in self.groups)
+    def winter_ratios(self) -> Floats:
+        """The winter's share of studded tyres over the year's, by road group; 0 if none drive."""
+        return np.array([group.winter_ratio for group in self.groups])
 
     @cached_property
     def carrier_rows(self) -> Floats:

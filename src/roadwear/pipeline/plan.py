@@ -91,7 +91,7 @@ def make_plan(settings: RunSettings, frame: Any, config: Path | None) -> Plan:
         from roadwear.scenario.loading import load_scenario
 
         scenario = load_scenario(
-            settings.scenario, model, network, dust.timeline.winter_ratio if dust else 0
+            settings.scenario, model, network, dust.timeline.winter_ratios.tolist() if dust else ()
         )
         inputs += scenario.files
         single = single and not scenario.cuts_links

@@ -2,15 +2,16 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, InstanceOf, ValidationError, WrapValidator
 
 from roadwear.emissions.assumptions import check_fields
-from roadwear.emissions.model import Model
+from roadwear.emissions.model import Model, Part
 from roadwear.errors import InputError, unknown
 from roadwear.files.paths import InMemory
-from roadwear.names import CLASSES, HEAVY, VEHICLE_GROUPS, plain
+from roadwear.names import CLASSES, HEAVY, STUDS, VEHICLE_GROUPS, plain
 from roadwear.scenario.measures import Action, BatteryShare, FlowChange, Reduction, StuddedShare
 from roadwear.settings.declaring import Section
 from roadwear.text import listing
@@ -149,12 +150,14 @@ class _Reduction(_OfVehicles):
         for vehicle in class_of:  # car_bev_small also answers to car_bev
             for name in dict.fromkeys(["_".join(vehicle.split("_")[:2]), vehicle]):
                 groups.setdefault(name, []).append(vehicle)
-        in_use = {part.vehicle for part in model.parts if part.source == source}
+        # Studs wear the road, so a harder one holds against them too.
+        sources = (source, STUDS) if source == "road" and STUDS in model.sources else (source,)
         listed = self.among(groups, where) if self.vehicles else class_of
-        vehicles = tuple(each for each in listed if each in in_use)
+        parts = tuple(Part(*each) for each in product(sources, listed) if each in model.parts)
         some = "" if self.share == 1 else f"{100 * self.share:g} % of "
-        text = f"{source.capitalize()} emissions fall by {self.percent:g} % for {some}{self.who()}"
-        return Reduction(source, vehicles, 1 - self.share * self.percent / 100), text
+        what = f"{source.capitalize()} emissions{', with those of studs,' * (len(sources) > 1)}"
+        text = f"{what} fall by {self.percent:g} % for {some}{self.who()}"
+        return Reduction(parts, 1 - self.share * self.percent / 100), text
 
 
 KINDS: dict[str, type[Kind]] = {

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -35,11 +35,11 @@ MOST_MEASURES = 200
 
 
 def load_scenario(
-    given: StrPath | InMemory, model: Model, network: Network, winter_ratio: float = 0
+    given: StrPath | InMemory, model: Model, network: Network, winter_ratios: Sequence[float] = ()
 ) -> Scenario:
     """Read a scenario file, or a dict with its keys, and the zones that it names.
 
-    `winter_ratio` is the winter's share of studded tyres over the year's, if the run knows it.
+    `winter_ratios` are the winter's shares of studded tyres over the year's, if the run knows any.
     """
     path = given if isinstance(given, InMemory) else Path(given)
     name, tables = _read_tables(path)
@@ -53,7 +53,7 @@ def load_scenario(
         entry = _read_measure(keys, where := f"{path}, measure {number}")
         action, text = entry.action(model, where)
         if isinstance(action, StuddedShare):
-            text += _in_winter(action.share, winter_ratio, where)
+            text += _in_winter(action.share, winter_ratios, where, warnings)
         text = f"{entry.name}: {text}" if entry.name else text
         if 0 < abs(percent := keys.get("percent", 0)) < 1:
             warnings.append(f"{where}: percent is read as {percent:g} %, not as a fraction.")
@@ -93,17 +93,21 @@ def load_scenario(
     return Scenario(name, tuple(measures), model, list(dict.fromkeys(files)), warnings)
 
 
-def _in_winter(share: float, known_ratio: float, where: str) -> str:
-    """People know the winter's share, so say what the year's comes to."""
-    times = known_ratio or 1 / season_share(STUDDED_SEASON)
-    season = "winter" if known_ratio else f"a winter of {STUDDED_SEASON}"
-    if known_ratio and share * times > 1:
-        raise InputError(
-            f"{where}: share is of the whole year's light traffic, so {share:g} would be "
-            f"{100 * share * times:.0f} % in winter. If it is the winter's, divide it by "
-            f"{times:.3g}."
+def _in_winter(share: float, ratios: Sequence[float], where: str, warnings: list[str]) -> str:
+    """People know the winter's share, so say what the year's comes to. Road classes can differ."""
+    known = sorted(filter(None, ratios))
+    times = known or [1 / season_share(STUDDED_SEASON)]
+    ends = dict.fromkeys(f"{100 * share * each:.3g}" for each in (times[0], times[-1]))
+    words = f"{' to '.join(ends)} % in {'winter' if known else f'a winter of {STUDDED_SEASON}'}"
+    if share * times[0] > 1:
+        fault = (
+            f"{where}: share is of the whole year's light traffic, so {share:g} would be {words}. "
+            f"If it is the winter's, divide it by {times[0]:.3g}."
         )
-    return f", which is {100 * share * times:.3g} % in {season}"
+        if known:
+            raise InputError(fault)
+        warnings.append(fault)  # as an export may yet be given a longer season
+    return f", which is {words}"
 
 
 def _read_tables(path: Input) -> tuple[str, list[dict[str, Any]]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roadwear.arrays import Bools, Floats
-from roadwear.emissions.model import Model
+from roadwear.emissions.model import Model, Part
 from roadwear.emissions.shares import type_shares
 from roadwear.emissions.traffic import Traffic
 from roadwear.names import CLASSES, LIGHT
@@ -60,25 +60,24 @@ class StuddedShare:
 
 @dataclass(frozen=True)
 class Reduction:
-    """Less wear from one source, for some vehicle types."""
+    """Less wear from some sources of some vehicle types."""
 
-    source: str
-    vehicles: tuple[str, ...]
+    parts: tuple[Part, ...]
     kept: float
 
     def is_on_top_of_euro7(self, model: Model) -> bool:
         """Return whether the limits for new cars act on the same wear."""
-        return any(model.factors.left_by_euro7(self.source, each) < 1 for each in self.vehicles)
+        return any(model.factors.left_by_euro7(*part) < 1 for part in self.parts)
 
     def apply(self, model: Model, traffic: Traffic, rows: Bools) -> tuple[Traffic, Bools]:
         """Return the new traffic, and the rows that changed."""
         shares = type_shares(model.factors, model.fleet, traffic.conditions)
         kept, changed = dict(traffic.kept), np.zeros(len(rows), bool)
-        for vehicle in self.vehicles:
+        for source, vehicle in self.parts:
             is_driven = _has(traffic, model.factors.vehicles[vehicle])
             acts = rows & is_driven & (np.asarray(shares.get(vehicle, 0.0)) > 0) & (self.kept < 1)
-            before: Floats | float = kept.get((self.source, vehicle), 1.0)
-            kept[self.source, vehicle] = before * np.where(acts, self.kept, 1.0)
+            before: Floats | float = kept.get((source, vehicle), 1.0)
+            kept[source, vehicle] = before * np.where(acts, self.kept, 1.0)
             changed |= acts
         return replace(traffic, kept=kept), changed
 
