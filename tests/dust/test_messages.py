@@ -119,6 +119,67 @@ def test_other_measures_change_the_wear_and_the_lifting():
     assert total(result, "PM10") == pytest.approx(total(edited, "PM10"))
 
 
+def test_a_harder_road_holds_against_studs_too():
+    street = streets(1, studded_share=0.2)
+    harder = {"measure": [{"kind": "reduction", "source": "road", "percent": 50}]}
+    before, after = run(street), run(street, scenario=harder)
+    shares = [total(after, name) / total(before, name) for name in ("PM10_road", "PM10_studs")]
+    assert shares == pytest.approx([0.5, 0.5])
+
+
+def test_the_speeds_of_a_series_decide_whether_studs_are_fast():
+    for own_kmh, measured_kmh in ((58, 75), (75, 58)):
+        series = weather()[["time"]].assign(count=100, speed_kmh=measured_kmh)
+        result = run(streets(1, studded_share=0.2, speed_kmh=own_kmh), series=series)
+        assert bool(warned(result, "above 60 km/h")) == (measured_kmh > 60)
+
+
+def test_a_series_with_more_studs_than_cars_is_named_by_its_hour():
+    is_day, is_winter = YEAR.time.dt.hour.between(6, 21), YEAR.time.dt.month < 6
+    series = YEAR[["time"]].assign(count=np.where(is_day, 1000, 60), studded=0.5 * is_winter)
+    result = run(streets(1, studded_share=0.2), weather=YEAR, series=series)
+    assert warned(result, "light ones in 1,208 hours, the first being 2023-01-01T00:00Z")  # 151 × 8
+
+
+def test_the_winter_share_is_that_of_the_links_own_road_class():
+    series = YEAR[["time"]].assign(road_class="ring", count=100, studded=YEAR.time.dt.month < 2)
+    options = {"weather": YEAR, "series": series.astype({"studded": float}), "profile": "flat"}
+    result = run(streets(1, road_class="street"), scenario=ban(0.1), **options)
+    assert "reaches 22.0 % in winter" in str(result) and "22 to 118 % in winter" in str(result)
+
+
+def test_a_log_of_one_winter_beside_two_draws_a_warning():
+    log = pd.DataFrame({"time": ["2023-01-05 05:00", "2023-03-20 05:00"]}).assign(
+        salt_g_m2=10, sand_g_m2=50
+    )
+    result = run(streets(1), weather=weather(2 * 8760, "2023-01-01"), salt=log, sand=log)
+    assert warned(result, "salt only from 2023-01-05T05:00Z to 2023-03-20T05:00Z")
+    assert warned(result, "sand only from")
+    assert not warned(run(streets(1), weather=YEAR[:2000], salt=log, sand=log), "only from")
+
+
+def test_other_doubts_about_studs():
+    south = run(links([(-68, -54), (-68, -54.01)], studded_share=0.2), pollutants="PM10,BC_PM10")
+    assert warned(south, "northern winter") and warned(south, "not estimated for BC_PM10.")
+    assert not warned(run(streets(1, studded_share=0.2), scenario=ban(0)), "cannot explain")
+    codes = run(streets(2, studded_share=0.2, pavement_factor=[0, 1]))
+    assert codes.links.PM10_studs[0] == pytest.approx(codes.links.PM10_studs[1], rel=1e-4)
+    assert "pavement_factor = 1: 1 link" in str(codes)
+    assert warned(rw.run(streets(1), scenario=ban(0.6), studded_multiplier=2), "would be 132 %")
+    with pytest.raises(rw.InputError, match="PM10_studs comes from the road-dust model"):
+        rw.run(streets(1), pollutants="PM10_studs")
+
+
+def test_a_row_that_is_left_out_does_not_move_the_sun():
+    network = links([(10, 60), (10, 60.01)], [(0, 0), (0, 0.01)], aadt=[5000, -1])
+    assert run(network, skip_invalid=True).record["dust"] == run(network[:1]).record["dust"]
+
+
+def test_an_export_of_an_extrapolated_year_says_so(tmp_path):
+    with pytest.warns(rw.RoadwearWarning, match="annual figures are an extrapolation"):
+        run(streets(1), year=2023).export("nfr", tmp_path / "nfr.csv")
+
+
 def test_the_interval_says_that_it_leaves_the_model_out():
     result = run(streets(1, studded_share=0.2), uncertainty=True, pollutants="PM10")
     assert "the road-dust model and its weather, studs factor" in str(result)

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from hashlib import sha256
 from pathlib import PureWindowsPath
 from typing import Any
 
 from roadwear.dust.constants import constants_in
 from roadwear.dust.factors import is_of_dust
+from roadwear.dust.hours import schedule_json
 from roadwear.dust.settings import DustSettings
 from roadwear.emissions.fleet import ALL_ROADS
 from roadwear.names import Name, sums_of
@@ -35,14 +37,13 @@ _METHOD_SETTINGS = (
     "flow_factor",
     "carriageways",
 )
-_FILES_OF_TRAFFIC = ("series", "week_profile", "month_profile", "holidays")
 _MOST_LISTED = 5
 
 
 def _setting_note(key: str, old: Any, new: Any) -> str:
     """Say how a setting differs. Files keep their folders only if nothing else tells them apart."""
     words = [_setting_words(value) for value in (old, new)]
-    if isinstance(old or new, str):
+    if isinstance(old or new, str) and not key.endswith(("timezone", "season")):
         short = [file_name(each) for each in words]
         words = short if short[0] != short[1] else words
     return f"{key.replace('_', ' ').capitalize()}: {words[0]} before, {words[1]} after."
@@ -103,15 +104,13 @@ def _measures(data: ResultData) -> dict[str, Any]:
 def _dust(data: ResultData) -> dict[str, Any]:
     if (road := data.road_hours) is None:
         return {}
-    files = {file_name(each.path): each.sha256[:8] for each in data.run.inputs}
-    named = ((key, data.run.settings.values[key]) for key in _FILES_OF_TRAFFIC)
     return {
         "first hour": stamp(road.hours.start),
         "hours": len(road.hours),
         "mean dryness": float(road.wetness.dryness.mean()),
         "salt in g/m²": float(road.salt_g_m2.sum()),
         "sand in g/m²": float(road.sand_g_m2.sum()),
-        **{f"checksum of the {key}": files.get(file_name(path or "")) for key, path in named},
+        "checksum of the traffic's hours": sha256(schedule_json(road).encode()).hexdigest()[:8],
         **vars(constants_in(data.model.factors.rows)),
     }
 
@@ -158,14 +157,16 @@ def method_remarks(
         warnings.append("One run is of a leap year, which alone adds 0.3 % to it.")
     uneven = [n for n in names if before.model.sources_of(n) != after.model.sources_of(n)]
     if uneven:
+        lone = sorted({*before.model.sources} ^ {*after.model.sources})
+        which = f" Only one of them has {listing(lone)}." * bool(lone)
         warnings.append(
             f"The runs estimate different sources of {listing(uneven, 6)}, so part of the change "
-            "in those sums is one of method. Compare them source by source."
+            f"in those sums is one of method.{which} Compare them source by source."
         )
     shared = {*before.names} & {*after.names}
     for side, data in (("first", before), ("second", after)):
-        if lone := [x for x in sums_of(each.name for each in data.model.own) if x not in shared]:
-            warnings.append(f"Not compared, as only the {side} run has it: {listing(lone)}.")
+        if own := [x for x in sums_of(each.name for each in data.model.own) if x not in shared]:
+            warnings.append(f"Not compared, as only the {side} run has it: {listing(own)}.")
         if rejected := data.run.links.rejected:
             warnings.append(f"Rows that the {side} run left out as invalid: {rejected:,}.")
     return notes, warnings

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwear.arrays import Bools, Floats, Ints
+from roadwear.arrays import Floats, Ints
 from roadwear.dust.ledger import Ledger, follow_links
 from roadwear.dust.timeline import DustTimeline, label_or
 from roadwear.emissions.traffic import IS_HEAVY, Traffic
 from roadwear.errors import InputError
 from roadwear.network.findings import Findings
 from roadwear.network.links import Links
-from roadwear.temporal.timeline import FAR_FROM_THE_SERIES, is_far_from_series
+from roadwear.temporal.timeline import FAR_FROM_THE_SERIES, is_far_from_series, series_speeds_kmh
 from roadwear.text import one_line
 
 
@@ -21,16 +21,14 @@ class DustSums(NamedTuple):
 
     ledger: Ledger
     emitted: Floats  # by carrier, as the links' own figures have it
-    has_links: Bools  # by road group
-    most_studded: float
+    most_studded: Floats  # the highest share in each road group; NaN if that has no link
 
     def plus(self, other: "DustSums") -> "DustSums":
         """Return the sums of both sets of links."""
         return DustSums(
             self.ledger.plus(other.ledger),
             self.emitted + other.emitted,
-            self.has_links | other.has_links,
-            max(self.most_studded, other.most_studded),
+            np.fmax(self.most_studded, other.most_studded),
         )
 
 
@@ -41,12 +39,10 @@ def weathered(timeline: DustTimeline, links: Links, findings: Findings) -> tuple
     studded = _studded_shares(timeline, links, group)
     split, emitted, multipliers = timeline.settle(traffic, links.length_km, links.labels)
     _remark(timeline, links, group, studded, findings)
-    sums = DustSums(
-        follow_links(timeline, split),
-        np.einsum("cs,s->c", timeline.carrier_rows, emitted.sum(axis=1)),
-        np.isin(range(len(timeline.groups)), group),
-        float(studded.max()),
-    )
+    most_studded = np.full(len(timeline.groups), np.nan)
+    np.fmax.at(most_studded, group, studded)
+    by_carrier = np.einsum("cs,s->c", timeline.carrier_rows, emitted.sum(axis=1))
+    sums = DustSums(follow_links(timeline, split), by_carrier, most_studded)
     return replace(links, traffic=replace(traffic, dust=multipliers)), sums
 
 
@@ -55,14 +51,15 @@ def _studded_shares(timeline: DustTimeline, links: Links, group: Ints) -> Floats
     traffic: Traffic = links.traffic
     share = np.nan_to_num(traffic.conditions.get("studded_share", 0.0))
     share = np.where(traffic.flow[:, ~IS_HEAVY].any(axis=(0, 1)), share, 0.0)
-    winter_ratio = np.array([each.winter_ratio for each in timeline.groups])[group]
+    winter_ratio = timeline.winter_ratios[group]
     if (share * winter_ratio)[worst := np.argmax(share * winter_ratio)] > 1 + 1e-9:
         times = winter_ratio[worst]
         raise InputError(
             f"studded_share is {share[worst]:g} on link "
             f"{one_line(str(links.labels['link_id'][worst]))}. It is a share of the whole year's "
             f"light traffic, and would be {100 * share[worst] * times:.0f} % in winter. If it is "
-            f"the winter's share, divide it by {times:.3g}; else check --studded-season."
+            f"the winter's share, divide it by {times:.3g}; else check --studded-season "
+            "or the series."
         )
     return share
 
@@ -75,7 +72,12 @@ def _remark(
     findings.remark(
         no_lanes & drives, "default", f"Road dust takes {given.lanes:g} lanes where none are given"
     )
-    is_fast = (links.traffic.speed_kmh > given.stud_tested_kmh).any(axis=0)
+    measured_kmh = series_speeds_kmh(timeline)[group]
+    speed_kmh = np.where(np.isnan(measured_kmh), links.traffic.speed_kmh, measured_kmh)
+    is_fast = (speed_kmh > given.stud_tested_kmh).any(axis=0)
+    if "pavement_factor" in links.labels:
+        is_blank = np.isnan(label_or(links.labels, "pavement_factor", np.nan, count))
+        findings.remark(is_blank & (studded > 0), "default", "pavement_factor = 1")
     warnings = {
         f"Studded tyres drive above {given.stud_tested_kmh:g} km/h, where the road-dust model came "
         "out about twice too high, with false winter peaks": is_fast & (studded > 0),

@@ -65,8 +65,8 @@ def read_road(path: Path, hours: range, timezone: str, schedule: Schedule) -> Ro
     )
 
 
-def write_schedule(path: Path, road: RoadHours) -> None:
-    """Write the profiles, the holidays and the series as they were read."""
+def schedule_json(road: RoadHours) -> str:
+    """Return the profiles, the holidays and the series as they were read."""
 
     def listed(by_scope: dict[Scope, Any]) -> list[list[Any]]:
         return [[*scope, values] for scope, values in by_scope.items()]
@@ -82,11 +82,11 @@ def write_schedule(path: Path, road: RoadHours) -> None:
         "months": list(map(listed, schedule.profiles.months)),
         "series": {name: listed(by_scope) for name, by_scope in vars(schedule.counts).items()},
     }
-    path.write_text(json.dumps(content, default=plain, separators=(",", ":")) + "\n", "utf-8")
+    return json.dumps(content, default=plain, separators=(",", ":")) + "\n"
 
 
 def read_schedule(path: Path, timezone: str) -> Schedule:
-    """Read what `write_schedule` wrote."""
+    """Read a file of `schedule_json`."""
     content = json.loads(path.read_text("utf-8-sig"))
     weeks, months = (
         [{(road, kind): np.array(shape, float) for road, kind, shape in each} for each in layers]

@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from pyproj import Geod
 
+from roadwear.emissions.model import Model
 from roadwear.geometry.crs import near_longitude
-from roadwear.gis.source import GEOMETRY
-from roadwear.network.findings import Findings
-from roadwear.network.geometry import read_geometry
-from roadwear.network.reading import Network, batches_of
+from roadwear.network.checking import check_batch
+from roadwear.network.reading import Network
 
 _ONE_WEATHER_KM = 50  # our judgement of how far a station's showers and frosts carry
 _EARTH = Geod(ellps="WGS84")
@@ -36,15 +35,12 @@ class Place(NamedTuple):
         return doubts
 
 
-def place_of(network: Network) -> Place:
-    """Go through the geometry once. The box is the same however the links are cut or ordered."""
+def place_of(network: Network, model: Model) -> Place:
+    """Go through the usable links once. The box is the same however they are cut or ordered."""
     corners: list[list[float]] = []
-    for batch in batches_of(network.sources, lambda _: [GEOMETRY]):
-        findings = Findings()
-        track, _ = read_geometry(batch.rows[GEOMETRY], network.crs, findings)
-        is_bad = np.any([np.zeros(len(batch.rows), bool), *findings.faults.values()], axis=0)
-        lon, lat = (each[~is_bad[track.lines.link]] for each in (track.lon, track.lat))
-        if len(lon):
+    for batch in network.batches():
+        if (links := check_batch(network, batch, model).links) is not None:
+            lon, lat = links.track.lon, links.track.lat
             lon = near_longitude(lon, corners[0][0] if corners else lon[0])
             corners += [[lon.min(), lat.min()], [lon.max(), lat.max()]]
     # A network without a usable line is refused by the run, which can say what is wrong with it.

@@ -42,7 +42,7 @@ def plan_dust(settings: DustSettings, model: Model, network: Network) -> DustPla
     weather = read_weather(settings.weather, settings.weather_columns, *clocks, *span)
     covers = partial(require_cover, weather.hours, 0, "")
     schedule, _, time_notes = open_schedule(settings, timezone, covers)
-    given, place = constants_in(model.factors.rows), place_of(network)
+    given, place = constants_in(model.factors.rows), place_of(network, model)
     notes, warnings = list(weather.notes), [*weather.warnings, *place.doubts(weather.place)]
     if weather.place is None:
         warnings += sun_doubts(settings.weather, weather, place.longitude)

@@ -36,7 +36,8 @@ def check_fields(model: Model, fields: Collection[str]) -> None:
     ):
         raise InputError(
             "studded_share is given, but not how much more road a studded tyre wears. "
-            f"Set --studded-multiplier; {_studded_range(factors)}. Or add --weather."
+            f"Set --studded-multiplier; {_studded_range(factors)}. A run may have --weather "
+            "instead."
         )
     if (names := situations(factors)) and "traffic_situation" not in fields:
         raise InputError(

@@ -87,7 +87,9 @@ LINK_FIELDS = {
     "limit_kmh": LinkField(_SPEED, zero_is_blank=True),
     "lanes": LinkField(Quantity(0, 30), is_label=True, zero_is_blank=True, is_lenient=True),
     "tunnel": LinkField(Quantity(0, 1), is_label=True, is_lenient=True, words=_YES_OR_NO),
-    "pavement_factor": LinkField(Quantity(0, 10), is_label=True, is_lenient=True),
+    "pavement_factor": LinkField(
+        Quantity(0, 10), is_label=True, zero_is_blank=True, is_lenient=True
+    ),
 }
 
 _OWN_RATE = LinkField(Quantity(0, 10**12))

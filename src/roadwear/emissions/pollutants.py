@@ -16,6 +16,7 @@ from roadwear.names import (
     NUMBER_SIZE,
     SIZES,
     SPECIES,
+    STUDS,
     WORN,
     Name,
     parse_name,
@@ -65,6 +66,8 @@ def _not_estimated(model: Model, request: str) -> InputError:
             f"roadwear does not compute exhaust, and was given no {request}. To carry your own "
             f"figures, run with --add {request}=COLUMN:UNIT."
         )
+    if request.endswith(f"_{STUDS}") and STUDS not in model.sources:
+        return InputError(f"{request} comes from the road-dust model. Run with --weather FILE.")
     if asks_for_number([request]) and estimates(model.factors):
         return InputError(f"The result has no {request}. Run again with it in --pollutants.")
     others = " or ".join(sets_that(estimates))

@@ -96,6 +96,7 @@ def write_format(
     receipt = FORMATS[format].write(result, settings)
     unused = _unused(format, options, receipt.idle)
     receipt.warnings[:0] = result.misplacement() + receipt.mismatches() + unused
+    receipt.warnings += result.extrapolation()
     if FORMATS[format].is_of_roads:
         receipt.warnings += result.without_remainder(f"The format {format} is")
     return receipt

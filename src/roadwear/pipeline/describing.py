@@ -92,7 +92,8 @@ def make_record(
     if plan.dust and sums.dust:
         from roadwear.pipeline.dust import describe_dust
 
-        dust = describe_dust(plan.dust, sums.dust)
+        has_share = job.scenario is not None and "studded_share" in job.scenario.fields
+        dust = describe_dust(plan.dust, sums.dust, names, has_share)
     if job.scenario is not None:
         entry, notes, doubts = job.scenario.review(sums.edits)
         scenario = Addition(AppliedScenario(**entry), notes, doubts)

@@ -30,6 +30,7 @@ from roadwear.result.commands import run_command
 from roadwear.result.record import Run
 from roadwear.result.views import view
 from roadwear.tables.arrow import floats_of
+from roadwear.temporal.hourly import is_whole_years
 from roadwear.text import listing, percent
 
 if TYPE_CHECKING:
@@ -200,6 +201,14 @@ class ResultData:
         return [
             f"The cells of {self.folder} are not where CMAQ has those of {grid.name}: roadwear "
             f"0.1.0 did not measure polar grids from the pole. Run again: {self.run_command()}"
+        ]
+
+    def extrapolation(self) -> list[str]:
+        """Say so if the year's figures rest on the weather of only some seasons."""
+        if self.road_hours is None or is_whole_years(self.road_hours.hours):
+            return []
+        return [
+            "The run's weather is not of whole years, so its annual figures are an extrapolation."
         ]
 
     def without_remainder(self, what: str, name: Name | None = None) -> list[str]:

@@ -98,10 +98,10 @@ def write_core(folder: Path, data: ResultData) -> None:
     if data.run.uncertainty:
         write_csv(folder / "uncertainty.csv", INTERVAL_COLUMNS, data.run.uncertainty.rows)
     if data.road_hours is not None:
-        from roadwear.dust.hours import write_road, write_schedule
+        from roadwear.dust.hours import schedule_json, write_road
 
         write_road(folder / "dust.parquet", data.road_hours)
-        write_schedule(folder / "schedule.json", data.road_hours)
+        (folder / "schedule.json").write_text(schedule_json(data.road_hours), "utf-8")
     _write_json(folder / "model.json", data.model.to_record())
     _write_json(folder / "run.json", data.run.to_json())
 

@@ -82,7 +82,7 @@ def require_cover(
         span = f"--start {stamp(possible.start)} --end {stamp(possible.stop)}"
         raise InputError(
             f"{path} covers {stamp(covered.start)} to {stamp(covered.stop)}, but the output needs "
-            f"{stamp(hours.start)} to {stamp(hours.stop + spare_hours)}. Extend the series, or "
+            f"{stamp(hours.start)} to {stamp(hours.stop + spare_hours)}. Extend it, or "
             f"give {f'a shorter file as {span_from}' if span_from else span}."
         )
 

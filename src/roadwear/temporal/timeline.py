@@ -177,12 +177,17 @@ class Timeline:
         )
 
 
-def is_far_from_series(timeline: Timeline, group: Ints, speed_kmh: Floats) -> Bools:
-    """Mark the places whose speeds (period × place) a series replaces with quite other ones."""
+def series_speeds_kmh(timeline: Timeline) -> Floats:
+    """Return the cars' mean speed in each road group's series, or NaN where it has none."""
     series = timeline.schedule.counts.speeds_kmh
     speeds = (narrowest(series, road_class, "car") for road_class in timeline.road_classes)
-    mean_kmh = np.array([each.values.mean() if each else np.nan for each in speeds])
-    return np.asarray((np.abs(speed_kmh - mean_kmh[group]) > _FAR_KMH).any(axis=0))
+    return np.array([each.values.mean() if each else np.nan for each in speeds])
+
+
+def is_far_from_series(timeline: Timeline, group: Ints, speed_kmh: Floats) -> Bools:
+    """Mark the places whose speeds (period × place) a series replaces with quite other ones."""
+    gap_kmh = np.abs(speed_kmh - series_speeds_kmh(timeline)[group])
+    return np.asarray((gap_kmh > _FAR_KMH).any(axis=0))
 
 
 def unused_road_classes(timeline: Timeline, groups: Collection[int]) -> list[str]:

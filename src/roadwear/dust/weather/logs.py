@@ -8,11 +8,13 @@ from roadwear.files.paths import Input
 from roadwear.tables.numbers import matches
 from roadwear.tables.reading import Table, read_table
 from roadwear.temporal.clock import stamp
+from roadwear.temporal.hourly import HOURS_OF_A_YEAR
 from roadwear.temporal.stamps import TIME_FIELDS, moments
 from roadwear.text import counted, listing, short_number
 
 # In one row, in g/m²: what is unusual, and what is refused.
 _LIMITS_G_M2 = {"salt_g_m2": (100, 1000), "sand_g_m2": (1000, 10_000)}
+_SLACK_H, _FROST_WITHIN = 14 * 24, 0.75  # a log should span that share of the frosty hours
 _LEAST_G_M2 = 1  # a log that never reaches it is more likely in kg/m²
 
 
@@ -42,6 +44,7 @@ def read_log(
             f"{short_number(amount_g_m2[outside].sum())} g/m², which is left out"
             + ("." if spread.any() else f", so no {what} is spread.")
         )
+    warnings += _short_of_the_weather(given.name, what, spread, weather)
     if not (times.shown_s % 86_400).any():
         warnings.append(f"{given.name} gives only days, so all {what} is spread at midnight.")
     clock = "with their offsets" if times.is_stated else f"in {weather.clock.zone}"
@@ -51,6 +54,23 @@ def read_log(
         f"whose times are read {clock}."
     )
     return spread, [note, *notes], warnings
+
+
+def _short_of_the_weather(name: str, what: str, spread: Floats, weather: Weather) -> list[str]:
+    """Warn of a log that seems to end early or start late: of salt by frost, else by a year."""
+    if not spread.any():
+        return []
+    first, last = np.flatnonzero(spread)[[0, -1]].tolist()
+    is_frost = weather.temperature_c < 0
+    within = is_frost[max(first - _SLACK_H, 0) : last + _SLACK_H].sum()
+    lacks_frost = what == "salt" and within < _FROST_WITHIN * is_frost.sum()
+    lacks_year = max(first, len(spread) - last) > HOURS_OF_A_YEAR
+    return [
+        f"{name} has {what} only from {stamp(weather.hours[first])} to "
+        f"{stamp(weather.hours[last])}, so none is spread in the rest of the weather's "
+        f"{'frost' if lacks_frost else 'years'}. Give the log of every winter, or cut the weather "
+        "with --start and --end."
+    ] * bool(lacks_frost or lacks_year)
 
 
 def _amounts(table: Table, field: str) -> tuple[Floats, list[str]]:

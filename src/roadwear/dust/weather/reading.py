@@ -196,7 +196,8 @@ def _span_doubts(name: str, hours: range) -> list[str]:
     if len(hours) < HOURS_OF_A_YEAR:
         return [
             f"{name} gives {counted(len(hours), 'hour')} of weather, which is less than a year. "
-            "They are taken to repeat all year, so the annual totals are an extrapolation."
+            "The share of the wear that they emit is taken to hold all year, so the annual totals "
+            "are an extrapolation."
         ]
     if not is_whole_years(hours):
         return [
