@@ -44,7 +44,7 @@ def test_the_readme_leads_to_every_page_and_example():
 
 @each_page
 def test_flags_in_the_docs_exist(page):
-    context = click.Context(main)
+    context = click.Context(main, **main.context_settings)  # a command keeps its first help flag
     commands = [main, *(main.get_command(context, name) for name in main.list_commands(context))]
     options = [option for command in commands for option in command.get_params(context)]
     flags = {flag for option in options for flag in option.opts + option.secondary_opts}
