@@ -85,6 +85,44 @@ def test_a_large_network_holds_the_top_links_of_every_source(tmp_path, monkeypat
     assert again.read_bytes() == (result.folder / "report.html").read_bytes()
 
 
+def test_the_leading_list_of_a_large_network_is_that_of_hotspots(tmp_path, monkeypatch):
+    """The links that are held for other sources neither join its corridors nor move its steps."""
+    for module in ("report.gathering", "report.listing", "hotspots.links", "hotspots.finding"):
+        monkeypatch.setattr(f"roadwear.{module}.KEPT_LINKS", 2)
+    monkeypatch.setattr("roadwear.hotspots.adjacency._MOST_STEPS", 7)
+    # Two carriageways that overlap in part, and then the same road, slow enough to lead in brakes.
+    spans = [(10, 10.01, 50), (10.0037, 10.0137, 50.0002), (10.0137, 10.04, 50.0002)]
+    traffic = {"aadt": [3e4, 3e4, 1e4], "speed_kmh": [120, 120, 30]}
+    network = links(*([(west, y), (east, y)] for west, east, y in spans), name="A", **traffic)
+    result = rw.run(network, output=tmp_path / "r")
+    assert "are drawn as lines" not in text_of(result.folder / "report.html")
+    assert_as_hotspots(result, ["PM10"])
+
+
+def test_a_large_run_does_not_read_its_links_again_for_a_default(tmp_path, monkeypatch):
+    monkeypatch.setattr("roadwear.report.roads._MOST_READ_AGAIN", 1)
+    network = streets(3, aadt=[1e4, 2e4, 1], speed_kmh=[None, 90, 50])
+    result = rw.run(network, defaults={"speed_kmh": 30}, output=tmp_path / "r")
+    for flags in (["", "perhaps speed"], ["", "speed"]):
+        rows = download(choices(result.folder / "report.html")["PM10"], "corridors")
+        assert sorted(row["defaults"] for row in rows) == flags
+        result.report(overwrite=True)
+
+
+def test_rounding_decides_neither_the_order_nor_the_name_of_equal_roads(tmp_path):
+    """Three roads of 2, 5 and 8 links, all with the same traffic."""
+    lines = [
+        [(10 + 0.001 * step, 50 + 0.01 * count), (10 + 0.001 * (step + 1), 50 + 0.01 * count)]
+        for count in (2, 5, 8)
+        for step in range(count)
+    ]
+    result = rw.run(links(*lines), output=tmp_path / "r")
+    expected = [f"Unnamed road ({first})" for first in (7, 2, 0)]
+    for name, markup in choices(result.folder / "report.html").items():
+        assert [row["name"] for row in download(markup, "corridors")] == expected
+        assert result.hotspots(name).corridors.name.tolist() == expected
+
+
 def test_a_whole_network_is_not_said_to_be_a_part(copper_town):
     assert "Ranked among" not in text_of(copper_town.folder / "report.html")
 

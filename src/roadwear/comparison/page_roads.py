@@ -10,11 +10,19 @@ import pyarrow as pa
 from roadwear.arrays import Floats, ratio, sum_by
 from roadwear.comparison.changes import difference
 from roadwear.comparison.link_changes import LinkChanges
-from roadwear.geometry.lines import Lines, decode
+from roadwear.geometry.lines import decode
 from roadwear.geometry.mercator import mercator_lines
 from roadwear.gridding.cells import combine
 from roadwear.hotspots.caveats import caveat_columns
-from roadwear.hotspots.corridors import Corridors, find_corridors, name_of, road_names, texts
+from roadwear.hotspots.corridors import (
+    Corridors,
+    Layout,
+    corridors_in,
+    layout_of,
+    name_of,
+    road_names,
+    texts,
+)
 from roadwear.names import Name
 from roadwear.report.combinations import combinations, leaders, spanning
 from roadwear.report.facts import road_classes
@@ -126,11 +134,12 @@ def changed_roads(
     lines = mercator_lines(decode(rows["geometry"])[0], links.crs)
     places = Places.of(lines, road_names(rows), rows["link_id"].cast(pa.string()).to_pylist())
     leader_of = leaders({name: both[name] for name in weights}, lead)
-    corridors, stretches = {}, {}
+    layout, corridors, stretches = layout_of(rows, lines), {}, {}
     for name in dict.fromkeys(leader_of.values()):
-        corridors[name] = found = _corridors(rows, lines, combine(weights[name], change))
+        per_km = combine(weights[name], change) / length_km
+        corridors[name] = found = _corridors(layout, per_km, length_km)
         members = members_of(found.of_link, min(len(found.length_km), LISTED))
-        titles = [name_of(rows, each) for each in members]
+        titles = [name_of(rows, each, np.abs(per_km)) for each in members]
         totals = np.array([[row[each].sum() for each in members] for row in change])
         shares = [np.average(marks[:, each], 1, length_km[each]) for each in members]
         defaults = _defaults(np.reshape(shares, (-1, len(marks))).T)
@@ -162,17 +171,16 @@ def _defaults(shares: Floats) -> list[str]:
     return caveat_columns(shares)["defaults"] if shares.size else []
 
 
-def _corridors(rows: pa.RecordBatch, lines: Lines, change: Floats) -> Corridors:
+def _corridors(layout: Layout | None, per_km: Floats, link_km: Floats) -> Corridors:
     """Return the stretches that rise and those that fall, in one order."""
-    per_km = change / floats_of(rows["length_km"])
-    rises, falls = (find_corridors(rows, lines, np.maximum(s * per_km, 0), 0) for s in (1, -1))
+    rises, falls = (corridors_in(layout, np.maximum(s * per_km, 0), 0) for s in (1, -1))
     of_link = np.where(falls.of_link >= 0, falls.of_link + len(rises.length_km), -1)
     # A carriageway that falls beside one that rises belongs with its own kind.
     of_link = np.where(
         (rises.of_link >= 0) & ((per_km > 0) | (of_link < 0)), rises.of_link, of_link
     )
     length_km = np.r_[rises.length_km, falls.length_km]
-    sizes = np.abs(sum_by(of_link + 1, change, len(length_km) + 1)[1:]) / length_km
+    sizes = np.abs(sum_by(of_link + 1, per_km * link_km, len(length_km) + 1)[1:]) / length_km
     order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
     number_of = np.full(len(length_km) + 1, -1)
     number_of[order] = np.arange(len(order))

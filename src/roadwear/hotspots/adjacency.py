@@ -37,16 +37,18 @@ class Pairs(NamedTuple):
     distance_m: Floats
 
 
-def even_steps(lines: Lines) -> Steps:
-    """Divide lines into steps, which are longer if there is much road."""
+def even_steps(lines: Lines, ruling: int) -> Steps:
+    """Divide lines into steps, which are longer if the first `ruling` links have much road."""
     segment_m = np.hypot(np.diff(lines.x), np.diff(lines.y)) / stretch_at(lines.y[1:])
     # The gap between two lines counts one metre, so that distance keeps rising.
     distance_m = np.r_[0, np.cumsum(np.where(lines.joined[:-1], segment_m, 1.0))]
     last = np.flatnonzero(~lines.joined)
     first = np.r_[0, last[:-1] + 1]
     length_m = distance_m[last] - distance_m[first]
-    most = _MOST_STEPS * max(lines.count / _USUAL_LINKS, 1)
-    counts = np.ceil(length_m / max(SHORTEST_STEP_M, length_m.sum() / most)).astype(np.int64)
+    most = _MOST_STEPS * max(ruling / _USUAL_LINKS, 1)
+    # However long the other links are, there are at most four times as many steps.
+    road_m = max(length_m[lines.link[first] < ruling].sum(), length_m.sum() / 4)
+    counts = np.ceil(length_m / max(SHORTEST_STEP_M, road_m / most)).astype(np.int64)
     line, rank = expand(counts)
     step_m, link = length_m[line] / counts[line], lines.link[first[line]]
     start_m, points = distance_m[first[line]] + rank * step_m, lines.x + 1j * lines.y

@@ -91,10 +91,8 @@ def rank_by_residents(
 
 
 def _highest(hot: HotLinks, corridors: Ints, per_km: Floats) -> str:
-    named = (
-        f"{one_line(name_of(hot.rows, hot.members(each)))} ({figure(per_km[each])})"
-        for each in corridors[:3]
-    )
+    names = {each: name_of(hot.rows, hot.members(each), hot.per_km) for each in corridors[:3]}
+    named = (f"{one_line(name)} ({figure(per_km[each])})" for each, name in names.items())
     return f"most {hot.name.unit} per km come from {listing(named)}"
 
 

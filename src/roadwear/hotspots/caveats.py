@@ -20,6 +20,7 @@ TOPICS = ("flow", "heavy share", "speed")  # as `ORIGIN_FIELDS`
 KINDS = (*TOPICS, *(f"perhaps {topic}" for topic in TOPICS), "tunnel")
 # How the fields of each topic start. The rest is a vehicle class or a period.
 _FIELDS = (("aadt",), ("hdv_share", "hdv_aadt"), ("speed_kmh", *SPEED_STAND_INS))
+_COLUMNS = ("aadt", "hdv_share", "speed_kmh")  # that every table of links has
 
 
 class _Filled(NamedTuple):
@@ -45,8 +46,11 @@ class Caveats:
     filled: tuple[_Filled, ...]
 
     @classmethod
-    def of(cls, data: ResultData) -> Self:
-        """Look up the run's own defaults. Where one filled only some links, these are read."""
+    def of(cls, data: ResultData, may_read: bool = True) -> Self:
+        """Look up the run's own defaults. Where one filled only some links, these are read.
+
+        Without `may_read`, each link that has the value of such a default has it perhaps.
+        """
         filled = []
         for remark in data.run.remarks:
             key, equals, value = remark.text.partition(" = ")
@@ -54,7 +58,8 @@ class Caveats:
                 is_used = remark.kind == "default" and equals and key.startswith(starts)
                 # A flow of 0 adds no traffic: it stands for a class or a direction that has none.
                 if is_used and (topic or float(value)):
-                    filled.append(_traced(data, remark, _Filled(topic, key, float(value))))
+                    given = _Filled(topic, key, float(value))
+                    filled.append(_traced(data, remark, given, may_read))
         return cls(tuple(filled))
 
     def marks(self, rows: pa.RecordBatch) -> Floats:
@@ -75,15 +80,17 @@ class Caveats:
         return np.vstack([sure, possible & ~sure, tunnel])
 
 
-def _traced(data: ResultData, remark: RemarkTally, filled: _Filled) -> _Filled:
+def _traced(data: ResultData, remark: RemarkTally, filled: _Filled, may_read: bool) -> _Filled:
     """Find the links that got a default by their values, as far as the run's count bears it out."""
     run = data.run
     has_all_traffic = not run.scenario and math.isclose(remark.vehicle_km, run.link_vehicle_km)
     if remark.links == run.links.used or has_all_traffic:
         return filled._replace(column="", is_sure=True)
+    if not may_read and filled.column in _COLUMNS and _keeps_values(run, filled.column):
+        return filled
     alike = 0
     # The report of a run with --links none has only the top links, and cannot count.
-    if data.read_links is not None and _keeps_values(run, filled.column):
+    if may_read and data.read_links is not None and _keeps_values(run, filled.column):
         tables = (rows for rows in data.link_tables() if filled.column in rows.schema.names)
         alike = sum(int(filled.rows(rows).sum()) for rows in tables)
     if alike < remark.links:

@@ -32,6 +32,7 @@ class HotLinks:
     data: ResultData
     ranking: Ranking
     given_corridors: Corridors | None = None
+    given_caveats: Caveats | None = None
 
     def with_corridors(self, corridors: Corridors) -> Self:
         """Return the same links with corridors that were formed or ranked in another way."""
@@ -87,7 +88,7 @@ class HotLinks:
     @cached_property
     def marks(self) -> Floats:
         """How much of each is of each of `caveats.KINDS`, from 0 to 1 (kind × link)."""
-        return Caveats.of(self.data).marks(self.rows)
+        return (self.given_caveats or Caveats.of(self.data)).marks(self.rows)
 
     @cached_property
     def _by_corridor(self) -> tuple[Ints, Ints]:
@@ -146,7 +147,7 @@ class HotLinks:
         refs, kinds = texts(self.rows, "ref"), texts(self.rows, "road_class")
         return {
             "rank": np.arange(len(groups)) + 1,
-            "name": [name_of(self.rows, group) for group in groups],
+            "name": [name_of(self.rows, group, self.per_km) for group in groups],
             f"{unit}_per_km": by_source.sum(axis=0) / length_km,
             unit: by_source.sum(axis=0),
             "length_km": length_km,

@@ -13,13 +13,14 @@ from roadwear.geometry.lines import Lines, decode
 from roadwear.geometry.mercator import mercator_lines
 from roadwear.gridding.cells import combine
 from roadwear.hotspots.caveats import Caveats
-from roadwear.hotspots.corridors import Corridors, find_corridors, road_names
+from roadwear.hotspots.corridors import Corridors, Layout, corridors_in, layout_of, road_names
 from roadwear.hotspots.links import HotLinks, records
 from roadwear.names import Name
+from roadwear.report.gathering import highest
 from roadwear.report.stretches import Places
 from roadwear.result.amounts import link_carriers
 from roadwear.result.data import ResultData
-from roadwear.result.ranking import Ranking
+from roadwear.result.ranking import KEPT_LINKS, Ranking
 from roadwear.tables.arrow import floats_of, to_arrow
 
 LISTED = 10
@@ -38,23 +39,11 @@ class Listing(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class _Listed(HotLinks):
-    """The links of the listed corridors alone, for which the defaults are not traced again."""
-
-    caveats: Caveats = Caveats(())  # noqa: RUF009 - frozen
-
-    @cached_property
-    def marks(self) -> Floats:
-        return self.caveats.marks(self.rows)
-
-
-@dataclass(frozen=True, eq=False)
 class HeldLinks:
     """The links that a page holds, highest first by its leading name."""
 
     data: ResultData
     rows: pa.RecordBatch
-    among: int  # links in all
     caveats: Caveats
 
     @cached_property
@@ -73,6 +62,10 @@ class HeldLinks:
         ids = self.rows["link_id"].cast(pa.string()).to_pylist()
         return Places.of(self.lines, road_names(self.rows), ids)
 
+    @cached_property
+    def _layout(self) -> Layout | None:
+        return layout_of(self.rows, self.lines, KEPT_LINKS)
+
     def amounts(self, name: Name) -> Floats:
         """Return what each emits of a name."""
         return combine(self.data.model.weights(name), self.carriers)
@@ -81,8 +74,10 @@ class HeldLinks:
         """List the corridors that reach the network's mean, as `hotspots` does."""
         run, per_km = self.data.run, self.amounts(name) / floats_of(self.rows["length_km"])
         mean_per_km = run.balance[str(name)].links / run.length_km
-        found = find_corridors(self.rows, self.lines, per_km, mean_per_km)
-        return self.described(name, found, len(self.rows))
+        taken = highest(per_km, KEPT_LINKS)
+        found = corridors_in(self._layout, per_km, mean_per_km, taken)
+        among = int(taken[: self._layout.among if self._layout else None].sum())
+        return self.described(name, found, among)
 
     def described(self, name: Name, corridors: Corridors, among: int) -> Listing:
         """Describe the first of some corridors."""
@@ -96,7 +91,7 @@ class HeldLinks:
         ranking = Ranking(name, len(links))
         ranking.add(self.rows.take(to_arrow(links)), amounts[links])
         listed = Corridors(of_link[links], length_km[:count])
-        table = _Listed(self.data, ranking, listed, self.caveats).corridor_table(count)
+        table = HotLinks(self.data, ranking, listed, self.caveats).corridor_table(count)
         table["where"] = self.places.told_apart(table["name"], members_of(of_link, count))
         carriers = [sum_by(listed.of_link, row[links], count) for row in self.carriers]
         return Listing(corridors, records(table), np.array(carriers), among)

@@ -23,6 +23,9 @@ from roadwear.result.data import ResultData
 from roadwear.result.ranking import Ranking
 from roadwear.tables.arrow import floats_of
 
+# To be sure which links got a default, a run reads them again. A large one cannot afford that.
+_MOST_READ_AGAIN = 100_000
+
 
 @dataclass(frozen=True, eq=False)
 class RankedRoads:
@@ -116,11 +119,13 @@ def ranked_roads(
     leader_of = leaders({name: data.model.weights(name) for name in data.names}, lead)
     names = list(dict.fromkeys(leader_of.values()))
     peopled = by_residents(data, names, settings) if settings.rank_by == "residents" else None
+    may_read = data.run.links.used <= _MOST_READ_AGAIN
     if gathering is None or not gathering.serves(data, lead):
+        may_read = True
         gathering = gather(data, lead, peopled.ids if peopled else None)
     if not gathering.spread.count:
         return None
-    held = HeldLinks(data, gathering.rows(), gathering.spread.count, Caveats.of(data))
+    held = HeldLinks(data, gathering.rows(), Caveats.of(data, may_read))
     if peopled:
         listings = {name: peopled.listing(held, name) for name in names}
     else:
