@@ -1,12 +1,14 @@
 """Defaults and tunnels, marked on links and corridors."""
 
+import json
+
+import geopandas as gpd
 import pytest
+import shapely
 from support import links, streets
 
 import roadwear as rw
-from roadwear.hotspots.caveats import KINDS, Caveats
 from roadwear.prepare import origins
-from roadwear.result.folder import read_folder
 
 LOCAL = "+proj=tmerc +lat_0=60 +lon_0=10 +k=1 +ellps=WGS84"
 
@@ -30,9 +32,9 @@ def test_the_words_of_prepare():
         ({"aadt": None}, {}, ["flow"] * 3),
         ({"aadt": [1, 2, 700]}, {}, [""] * 3),
         ({"aadt": [None, 5, 6]}, {}, ["flow", "", ""]),
-        ({"aadt": [None, 700, 6]}, {}, ["perhaps flow", "perhaps flow", ""]),
+        ({"aadt": [None, 700, 6]}, {}, ["flow", "", ""]),
         # The link that was given 350 now has the default's value, and the other has not.
-        ({"aadt": [None, 350, 6]}, {"flow_factor": 2}, ["perhaps flow"] * 3),
+        ({"aadt": [None, 350, 6]}, {"flow_factor": 2}, ["flow", "", ""]),
         (
             {"hdv_share": [0.2, None, 0.2], "speed_kmh": [50, 50, 0]},
             {},
@@ -45,13 +47,34 @@ def test_what_the_run_fills_in(fields, options, expected):
     assert defaults(streets(3, **fields), defaults=filled, **options) == expected
 
 
-def test_defaults_are_told_where_the_links_cannot_be_read_again(tmp_path):
-    network, options = streets(2, aadt=[None, 5]), {"defaults": {"aadt": 700}}
-    rw.run(network, output=tmp_path / "whole", **options)
-    rw.run(network, output=tmp_path / "bare", links="none", **options)
-    [rows] = read_folder(tmp_path / "whole").link_tables()
-    marks = Caveats.of(read_folder(tmp_path / "bare")).marks(rows)
-    assert marks[KINDS.index("perhaps flow")].tolist() == [1, 1]
+def test_the_links_file_says_what_was_filled_in_also_after_a_scenario(tmp_path):
+    fields = {
+        "aadt": [None, 700, 700],
+        "speed_kmh": [None, 44, None],
+        "limit_kmh": [None, None, 50],
+    }
+    zone = gpd.GeoDataFrame(geometry=[shapely.box(10.015, 50, 11, 50.0105)], crs=4326)
+    scenario = {"measure": [{"kind": "heavy_ban", "zone": zone}]}
+    options = {"defaults": {"aadt": 700, "limit_kmh": 60}, "columns": {"limit_kmh": "limit_kmh"}}
+    rw.run(streets(3, **fields), **options, scenario=scenario, output=tmp_path / "result")
+    result = rw.open_result(tmp_path / "result")
+    assert result.links.filled_in.tolist() == [
+        *["flow, speed, speed from limit"] * 2,
+        "",
+        "speed from limit",
+    ]
+    found = result.hotspots().links.sort_values("link_id")
+    assert found.defaults.tolist() == ["flow, speed", "flow, speed", "", ""]
+    assert "filled_in" not in rw.run(streets(1)).links
+
+
+@pytest.mark.parametrize(("aadt", "word"), [([None, 5], "perhaps flow"), (None, "flow")])
+def test_a_result_that_did_not_store_which_links_got_a_default(tmp_path, aadt, word):
+    rw.run(streets(2, aadt=aadt), defaults={"aadt": 700}, output=tmp_path / "r", links="parquet")
+    record = json.loads((tmp_path / "r" / "run.json").read_text())
+    record["links_file"]["columns"].remove("filled_in")
+    (tmp_path / "r" / "run.json").write_text(json.dumps(record))
+    assert rw.open_result(tmp_path / "r").hotspots().links.defaults.tolist() == [word] * 2
 
 
 def test_a_corridor_has_the_shares_of_its_mass():

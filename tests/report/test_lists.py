@@ -99,14 +99,11 @@ def test_the_leading_list_of_a_large_network_is_that_of_hotspots(tmp_path, monke
     assert_as_hotspots(result, ["PM10"])
 
 
-def test_a_large_run_does_not_read_its_links_again_for_a_default(tmp_path, monkeypatch):
-    monkeypatch.setattr("roadwear.report.roads._MOST_READ_AGAIN", 1)
-    network = streets(3, aadt=[1e4, 2e4, 1], speed_kmh=[None, 90, 50])
+def test_a_default_is_told_from_the_same_value_as_given(tmp_path):
+    network = streets(3, aadt=[1.9e4, 2e4, 1], speed_kmh=[None, 30, 50])
     result = rw.run(network, defaults={"speed_kmh": 30}, output=tmp_path / "r")
-    for flags in (["", "perhaps speed"], ["", "speed"]):
-        rows = download(choices(result.folder / "report.html")["PM10"], "corridors")
-        assert sorted(row["defaults"] for row in rows) == flags
-        result.report(overwrite=True)
+    rows = download(choices(result.folder / "report.html")["PM10"], "corridors")
+    assert [row["defaults"] for row in rows] == ["", "speed"]
 
 
 def test_rounding_decides_neither_the_order_nor_the_name_of_equal_roads(tmp_path):

@@ -14,7 +14,7 @@ from roadwear.comparison.changes import difference
 from roadwear.geometry.crs import moved, same_crs
 from roadwear.geometry.lines import as_multi_lines
 from roadwear.gis.source import BATCH_LINKS
-from roadwear.hotspots.caveats import TOPICS, Caveats
+from roadwear.hotspots.caveats import TOPICS, caveat_marks
 from roadwear.names import Name, widest
 from roadwear.result.amounts import link_amounts
 from roadwear.result.data import ResultData
@@ -151,14 +151,14 @@ def _with_text_ids(side: _Side) -> _Side:
 
 
 def _side(data: ResultData, names: Sequence[Name], crs: str) -> _Side:
-    tables, numbers, marks, caveats = [], [], [], Caveats.of(data)
+    tables, numbers, marks = [], [], []
     for rows in data.link_tables():
         blank = pa.nulls(len(rows), pa.string())
         labels = {key: rows[key] if key in rows.schema.names else blank for key in _LABELS}
         geometry = as_multi_lines(_moved(rows["geometry"], data.run.network_crs, crs))
         tables.append(pa.table({"link_id": rows["link_id"], **labels, "geometry": geometry}))
         numbers.append(np.vstack([floats_of(rows["length_km"]), link_amounts(data, rows, names)]))
-        marks.append(caveats.marks(rows) > 0)
+        marks.append(caveat_marks(data.run, rows) > 0)
     table = pa.concat_tables(tables).combine_chunks()
     tables.clear()  # each is let go as soon as it is joined, so the two are not held twice at once
     values = np.hstack(numbers)

@@ -108,9 +108,10 @@ def quantity_of(field: str) -> Quantity:
 
 
 FIELDS = (*LINK_FIELDS, "link_id")  # an id may be text or a whole number
+FILLED_IN = "filled_in"  # the figures of a link that the run supplied
 # What else our tables of links hold, and so what no column of the user's may be named there.
 OTHER_COLUMNS = (
-    *("part", "vehicle_km", FLEET_ROAD_CLASS, "flow_share", "setting", "time_utc"),
+    *("part", "vehicle_km", FLEET_ROAD_CLASS, "flow_share", "setting", "time_utc", FILLED_IN),
     *("geometry", "geom", "fid", "wkt"),
 )
 LENIENT_FIELDS = tuple(name for name, row in LINK_FIELDS.items() if row.is_lenient)

@@ -16,6 +16,7 @@ from roadwear.gridding.cutting import share_out
 from roadwear.gridding.grid import RegularGrid
 from roadwear.names import CLASSES, Name
 from roadwear.network.checking import check_batch
+from roadwear.network.filled_in import with_filled_in
 from roadwear.network.findings import Findings, Rejection, Remark
 from roadwear.network.geometry import Reach, reach_of
 from roadwear.network.judging.evidence import Evidence
@@ -135,6 +136,8 @@ def compute_batch(job: Job, batch: Batch) -> Outcome:
     if job.survey is not None:
         sums.surveys.append(job.survey(links, job.days))
 
+    if job.link_names is not None:
+        links = with_filled_in(job.network, links, findings)
     if job.scenario is not None:
         marks = Findings()
         links = job.scenario(links, marks)

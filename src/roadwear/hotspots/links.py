@@ -12,7 +12,7 @@ from roadwear.arrays import Floats, Ints, ratio, sum_by
 from roadwear.errors import InputError
 from roadwear.geometry.lines import Lines, decode
 from roadwear.geometry.mercator import mercator_lines
-from roadwear.hotspots.caveats import Caveats, caveat_columns
+from roadwear.hotspots.caveats import caveat_columns, caveat_marks
 from roadwear.hotspots.corridors import Corridors, find_corridors, name_of, texts
 from roadwear.hotspots.plausibility import flow_flags
 from roadwear.names import Name
@@ -32,7 +32,6 @@ class HotLinks:
     data: ResultData
     ranking: Ranking
     given_corridors: Corridors | None = None
-    given_caveats: Caveats | None = None
 
     def with_corridors(self, corridors: Corridors) -> Self:
         """Return the same links with corridors that were formed or ranked in another way."""
@@ -88,7 +87,7 @@ class HotLinks:
     @cached_property
     def marks(self) -> Floats:
         """How much of each is of each of `caveats.KINDS`, from 0 to 1 (kind × link)."""
-        return (self.given_caveats or Caveats.of(self.data)).marks(self.rows)
+        return caveat_marks(self.data.run, self.rows)
 
     @cached_property
     def _by_corridor(self) -> tuple[Ints, Ints]:

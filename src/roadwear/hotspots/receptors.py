@@ -16,7 +16,7 @@ from roadwear.geometry.lengths import locate
 from roadwear.geometry.lines import decode
 from roadwear.geometry.nearness import Surroundings
 from roadwear.gridding.cells import combine
-from roadwear.hotspots.caveats import KINDS, Caveats, caveat_columns
+from roadwear.hotspots.caveats import KINDS, caveat_columns, caveat_marks
 from roadwear.hotspots.receptor_files import Receptors, read_receptors
 from roadwear.hotspots.settings import NeighbourSettings
 from roadwear.names import Name
@@ -78,7 +78,7 @@ def near_receptors(data: ResultData, settings: NeighbourSettings) -> NearRecepto
     marked, nameless = np.zeros((len(KINDS), count, land.count)), np.zeros(count)
     parts: list[ByRoad] = []
     labels: list[pa.Array] = []
-    work = partial(_near_batch, data, land, Caveats.of(data))
+    work = partial(_near_batch, data, land)
     for batch in ordered_map(work, data.link_tables(), None):
         parts.append(batch.by_road._replace(road=batch.by_road.road + sum(map(len, labels))))
         labels.append(batch.labels)
@@ -104,9 +104,7 @@ class _Batch(NamedTuple):
     knows_tunnels: bool
 
 
-def _near_batch(
-    data: ResultData, land: Surroundings, caveats: Caveats, rows: pa.RecordBatch
-) -> _Batch:
+def _near_batch(data: ResultData, land: Surroundings, rows: pa.RecordBatch) -> _Batch:
     link, receptor, share = land.shares(locate(decode(rows["geometry"])[0], data.run.network_crs))
     near, link = np.unique(link, return_inverse=True)
     rows = rows.take(near)
@@ -115,7 +113,7 @@ def _near_batch(
     labels, is_nameless = _road_labels(rows)
     receptors, place = np.unique(receptor, return_inverse=True)
     marked = np.zeros((len(KINDS), len(carriers), len(receptors)))
-    for total, mark in zip(marked, np.nan_to_num(caveats.marks(rows)), strict=True):
+    for total, mark in zip(marked, np.nan_to_num(caveat_marks(data.run, rows)), strict=True):
         if mark.any():
             total += _sums(place, carriers * mark[link], len(receptors))
     by_road, labels = _merged(ByRoad(receptor, link, carriers, length_km), labels)

@@ -16,6 +16,7 @@ from roadwear.tables.numbers import tidy
 from roadwear.tables.reading import read_table
 
 ALL = "all"  # the row for the classes that have none of their own
+OF_THE_LIMIT = "times the speed limit"
 
 
 @cache
@@ -79,7 +80,7 @@ def _from_limits(reader: FieldReader, road_class: pa.Array | None, needed: Bools
         row = pc.index_in(tidy(road_class), pa.array(table)).fill_null(list(table).index(ALL))
         ratio = floats_of(pa.array(table.values()).take(row))
     for each in dict.fromkeys(table.values()):
-        text = f"The speed is {each:g} times the speed limit"
+        text = f"The speed is {each:g} {OF_THE_LIMIT}"
         reader.findings.remark(needed & (ratio == each) & (limit_kmh > 0), "default", text)
     speed_kmh: Floats = limit_kmh * ratio
     return speed_kmh

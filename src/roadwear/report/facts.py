@@ -2,25 +2,26 @@
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import ArrayLike
 
 from roadwear.arrays import Floats
 from roadwear.emissions.link_fields import ORIGIN_FIELDS
-from roadwear.hotspots.caveats import TOPICS
+from roadwear.hotspots.caveats import TOPICS, caveat_marks, filled_in
 from roadwear.hotspots.corridors import texts
+from roadwear.network.filled_in import FROM_LIMIT, WORDS
 from roadwear.report.layers import Fact
 from roadwear.report.listing import HeldLinks
-from roadwear.result.record import Run
 from roadwear.tables.arrow import floats_of
 
 
 def link_facts(held: HeldLinks) -> list[Fact]:
     """Return the lines of the pop-ups."""
-    rows, marks = held.rows, held.caveats.marks(held.rows)
+    rows, marks = held.rows, caveat_marks(held.data.run, held.rows)
+    by_limit = filled_in(held.data.run, rows)[0][WORDS.index(FROM_LIMIT)]
+    unstated: tuple[ArrayLike, ...] = "", "", np.where(by_limit, "from limit", "")
     flow, heavy, speed = (
         _origins(rows, field, marks[topic], marks[len(TOPICS) + topic], given)
-        for topic, (field, given) in enumerate(
-            zip(ORIGIN_FIELDS, ("", "", _from_limits(held.data.run)), strict=True)
-        )
+        for topic, (field, given) in enumerate(zip(ORIGIN_FIELDS, unstated, strict=True))
     )
     facts = [
         Fact("Traffic", floats_of(rows["aadt"]), "vehicles a day", flow),
@@ -40,7 +41,7 @@ def road_classes(rows: pa.RecordBatch) -> list[str]:
 
 
 def _origins(
-    rows: pa.RecordBatch, field: str, is_default: Floats, may_be: Floats, otherwise: str
+    rows: pa.RecordBatch, field: str, is_default: Floats, may_be: Floats, otherwise: ArrayLike
 ) -> list[str]:
     stated = np.array(texts(rows, field), object)
     origins = np.where(stated == "", otherwise, stated)
@@ -48,9 +49,3 @@ def _origins(
     says_so = np.isin(stated, [text for text in set(stated) if "default" in text.lower()])
     origins[(is_default > 0) & ~says_so] = "default"
     return list(origins)
-
-
-def _from_limits(run: Run) -> str:
-    """The run counted the links whose speed is a share of their limit, but did not mark them."""
-    count = sum(each.links for each in run.remarks if each.text.endswith("times the speed limit"))
-    return "from limit" if count == run.links.used else "perhaps from limit" * bool(count)

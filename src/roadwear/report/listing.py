@@ -12,7 +12,6 @@ from roadwear.arrays import Floats, Ints, ratio, sum_by
 from roadwear.geometry.lines import Lines, decode
 from roadwear.geometry.mercator import mercator_lines
 from roadwear.gridding.cells import combine
-from roadwear.hotspots.caveats import Caveats
 from roadwear.hotspots.corridors import Corridors, Layout, corridors_in, layout_of, road_names
 from roadwear.hotspots.links import HotLinks, records
 from roadwear.names import Name
@@ -44,7 +43,6 @@ class HeldLinks:
 
     data: ResultData
     rows: pa.RecordBatch
-    caveats: Caveats
 
     @cached_property
     def lines(self) -> Lines:
@@ -91,7 +89,7 @@ class HeldLinks:
         ranking = Ranking(name, len(links))
         ranking.add(self.rows.take(to_arrow(links)), amounts[links])
         listed = Corridors(of_link[links], length_km[:count])
-        table = HotLinks(self.data, ranking, listed, self.caveats).corridor_table(count)
+        table = HotLinks(self.data, ranking, listed).corridor_table(count)
         table["where"] = self.places.told_apart(table["name"], members_of(of_link, count))
         carriers = [sum_by(listed.of_link, row[links], count) for row in self.carriers]
         return Listing(corridors, records(table), np.array(carriers), among)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from roadwear.hotspots.caveats import Caveats
 from roadwear.hotspots.corridors import texts
 from roadwear.hotspots.plausibility import flow_flags, unclassed_notes
 from roadwear.hotspots.settings import NeighbourSettings
@@ -22,9 +21,6 @@ from roadwear.report.wording import plain_words
 from roadwear.result.data import ResultData
 from roadwear.result.ranking import Ranking
 from roadwear.tables.arrow import floats_of
-
-# To be sure which links got a default, a run reads them again. A large one cannot afford that.
-_MOST_READ_AGAIN = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,13 +115,11 @@ def ranked_roads(
     leader_of = leaders({name: data.model.weights(name) for name in data.names}, lead)
     names = list(dict.fromkeys(leader_of.values()))
     peopled = by_residents(data, names, settings) if settings.rank_by == "residents" else None
-    may_read = data.run.links.used <= _MOST_READ_AGAIN
     if gathering is None or not gathering.serves(data, lead):
-        may_read = True
         gathering = gather(data, lead, peopled.ids if peopled else None)
     if not gathering.spread.count:
         return None
-    held = HeldLinks(data, gathering.rows(), Caveats.of(data, may_read))
+    held = HeldLinks(data, gathering.rows())
     if peopled:
         listings = {name: peopled.listing(held, name) for name in names}
     else:

@@ -11,7 +11,12 @@ import pyarrow as pa
 
 from roadwear.arrays import Bools, Floats
 from roadwear.emissions.emit import emit
-from roadwear.emissions.link_fields import LENIENT_FIELDS, NUMERIC_LABELS, TEXT_CONDITIONS
+from roadwear.emissions.link_fields import (
+    FILLED_IN,
+    LENIENT_FIELDS,
+    NUMERIC_LABELS,
+    TEXT_CONDITIONS,
+)
 from roadwear.emissions.traffic import CONDITIONS
 from roadwear.errors import InputError
 from roadwear.files.paths import beside
@@ -155,7 +160,8 @@ def _as_written(name: str, column: pa.Array) -> pa.Array:
         raise _ChangedError(f"a row has no {name}")
     if name in ("link_id", "part") and pa.types.is_integer(column.type):
         return column
-    kinds = {"geometry": pa.binary(), **dict.fromkeys(("link_id", *TEXT_CONDITIONS), pa.string())}
+    texts = ("link_id", FILLED_IN, *TEXT_CONDITIONS)
+    kinds = {"geometry": pa.binary(), **dict.fromkeys(texts, pa.string())}
     kind = kinds.get(name, pa.float64())
     try:
         return column if column.type == kind else column.cast(kind)
