@@ -118,6 +118,10 @@ def test_a_link_partly_outside_the_grid_and_one_of_no_length(tmp_path):
     assert kg_by_hour(tmp_path / "a.nc").sum() == pytest.approx(expected, rel=1e-5)
 
 
+def test_a_batch_of_tunnels_alone_gives_no_rows(tmp_path):
+    assert hourly(run(streets(2, tunnel=1)), tmp_path, omit_tunnels=True).empty
+
+
 def test_studs_count_in_1a3bvii_and_sand_in_neither_code(result, tmp_path):
     told = result.export("nfr", tmp_path / "nfr.csv")
     rows = pd.read_csv(tmp_path / "nfr.csv", index_col="NFR Code").filter(like="PM10").iloc[:, 0]

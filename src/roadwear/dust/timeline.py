@@ -100,7 +100,7 @@ class DustTimeline(Timeline):
     def loads(self, split: Split, rows: Floats) -> Iterator[tuple[Ints, Loads]]:
         """Yield the links some at a time, with a load for each row of weights by stream."""
         rates, first_load = np.split(split.road, [-len(self.streams)])
-        for links, _, road in self._roads(split.group, rates.reshape(2, -1, len(split.group))):
+        for links, _, road in self._roads(split.group, np.array(np.split(rates, 2))):
             yield links, Loads(road, rows, split.amounts[:, links], first_load[:, links])
 
     def by_hour(self, split: Split, weights: Floats) -> Callable[[range], Floats]:

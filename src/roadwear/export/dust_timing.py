@@ -93,8 +93,8 @@ def _cells_by_link(timing: DustTiming) -> tuple[Ints, During]:
         annual += carriers_of(result, links.traffic, links.length_km) @ inside
         for some, loads in timeline.loads(timing.split(links, inside), timeline.carrier_rows):
             own = shares[:, some]
-            touched = np.unique(own.nonzero()[0])
-            pieces.append((keys[touched], csr_array(own[touched]), loads))
+            if len(touched := np.unique(own.nonzero()[0])):
+                pieces.append((keys[touched], csr_array(own[touched]), loads))
     require_agreement(result, annual)
     occupied = np.unique(np.concatenate([keys for keys, _, _ in pieces]))
 

@@ -42,8 +42,8 @@ def span_of(result: ResultData, settings: TimeSettings) -> range:
     if stop <= start and not (settings.start and settings.end):
         flag, absent = ("start", "end") if settings.start else ("end", "start")
         if road:
-            require_cover(range(start, start + 1), 0, "", _WEATHER, road.hours)
-            require_cover(range(stop - 1, stop), 0, "", _WEATHER, road.hours)
+            asked = range(start, start + 1) if settings.start else range(stop - 1, stop)
+            require_cover(asked, 0, "", _WEATHER, road.hours)
         raise InputError(
             f"--{flag} leaves no hour of the run's year, {year}. Add --{absent} to export "
             "another year's hours."
