@@ -99,3 +99,27 @@ def test_names_that_no_link_stores_are_right_or_not_offered(tmp_path, factors):
         old, new = (each.record["balance"][name]["links"] for each in (before, after))
         changes = [float(row["change"]) for row in download(markup, "streets")]
         assert sum(changes) == pytest.approx(new - old, rel=1e-6, abs=1e-9 * old)
+
+
+def test_a_street_keeps_its_own_change_when_row_numbers_shift(visit, tmp_path):
+    network = gpd.read_file(TOWN).drop(columns="link_id")
+    shorter = network.query("name != 'Orchard Road'").iloc[1:].reset_index(drop=True)
+    before, after = rw.run(network), rw.run(shorter)
+    with pytest.warns(rw.RoadwearWarning, match="only row numbers"):
+        rw.compare(before, after, output=tmp_path / "c")
+    rows = download(choices(tmp_path / "c/report.html")["PM10"], "streets")
+    lost = {
+        "Orchard Road": -before.links.query("name == 'Orchard Road'").PM10.sum(),
+        "A 99": -before.links.PM10[0],
+    }
+    assert {row["name"]: float(row["change"]) for row in rows} == pytest.approx(lost)
+    said = visit(tmp_path / "c").search("ring")["Ring Road"]
+    assert said.startswith("0 kg of PM10 a year") and "draws" not in said
+
+
+def test_a_street_that_is_only_renamed_does_not_change(tmp_path):
+    network = streets(2, name=["Old", "Other"])
+    after = rw.run(network.assign(name=["New", "Other"], aadt=[10_000, 5_000]))
+    rw.compare(rw.run(network), after, output=tmp_path / "c")
+    rows = download(choices(tmp_path / "c/report.html")["PM10"], "streets")
+    assert [row["name"] for row in rows] == ["Other"]

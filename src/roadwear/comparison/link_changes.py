@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +19,11 @@ from roadwear.hotspots.caveats import TOPICS, caveat_marks
 from roadwear.names import Name, widest
 from roadwear.result.amounts import link_amounts
 from roadwear.result.data import ResultData
-from roadwear.tables.arrow import floats_of, to_arrow
+from roadwear.tables.arrow import bools_of, floats_of, to_arrow
 from roadwear.text import counted
 
-_LABELS = ("name", "ref", "road_class")
+_STREET = ["name", "ref"]
+_LABELS = (*_STREET, "road_class")
 _SAME_LENGTH = 0.01
 
 
@@ -99,19 +101,35 @@ class LinkChanges:
     def street_labels(self) -> pa.RecordBatch:
         """Return each link's name, road number and length."""
         old, new = self.rows
-        row = np.where(old >= 0, old, len(self.before.labels) + new)
-        sides = [side.labels.select(["name", "ref"]) for side in (self.before, self.after)]
-        labels = pa.concat_tables(sides).take(row)
-        columns = {key: labels[key].combine_chunks() for key in labels.column_names}
-        return pa.record_batch(columns | {"length_km": to_arrow(self.length_km())})
+        return self._labels(np.where(old >= 0, old, len(self.before.labels) + new))
 
-    def remarks(self) -> tuple[list[str], list[str]]:
-        """Say how well the links match: as notes, and as warnings."""
-        removed, added = (int(count) for count in (self.rows < 0).sum(axis=1)[::-1])
-        old, new = self.rows[:, (self.rows >= 0).all(axis=0)]
-        notes = [f"Links by link_id: {len(old):,} in both, {added:,} added, {removed:,} removed."]
-        if len(old) == 0:
-            return notes, ["The results share no link_id, so no link has a before and an after."]
+    def on_other_streets(self) -> tuple[Ints, pa.RecordBatch]:
+        """Return the links whose id means another street afterwards, and their labels there.
+
+        Row numbers shift like that. A link that stays in its place has only been renamed.
+        """
+        links, labels = self._displaced, self.after.labels
+        if all(labels[key].null_count == len(labels) for key in _STREET):
+            links = links[:0]
+        old, new = self.rows[:, links]
+        first, second = self._labels(old), self._labels(len(self.before.labels) + new)
+        alike = (pc.equal(first[key].fill_null(""), second[key].fill_null("")) for key in _STREET)
+        others = np.flatnonzero(~bools_of(pc.and_(*alike)))
+        return links[others], second.take(to_arrow(others))
+
+    def _labels(self, rows: Ints) -> pa.RecordBatch:
+        """Take rows of the first side, or beyond its end of the second."""
+        sides = self.before, self.after
+        labels = pa.concat_tables(side.labels.select(_STREET) for side in sides).take(rows)
+        columns = {key: labels[key].combine_chunks() for key in _STREET}
+        length_km = np.concatenate([side.length_km for side in sides])[rows]
+        return pa.record_batch(columns | {"length_km": to_arrow(length_km)})
+
+    @cached_property
+    def _displaced(self) -> Ints:
+        """The links that have another length or place in the second result."""
+        shared = np.flatnonzero((self.rows >= 0).all(axis=0))
+        old, new = self.rows[:, shared]
         lengths = self.before.length_km[old], self.after.length_km[new]
         differs = ~np.isclose(*lengths, rtol=_SAME_LENGTH, atol=1e-3)
         whole = np.flatnonzero(~self.before.is_cut[old] & ~self.after.is_cut[new])
@@ -120,12 +138,22 @@ class LinkChanges:
         first, second = (shapely.bounds(shapely.from_wkb(each.take(redrawn))) for each in shapes)
         size = np.hypot(*(first[:, 2:] - first[:, :2]).T)
         differs[redrawn] |= np.abs(first - second).max(axis=1) > size / 2
+        return np.compress(differs, shared)
+
+    def remarks(self) -> tuple[list[str], list[str]]:
+        """Say how well the links match: as notes, and as warnings."""
+        removed, added = (int(count) for count in (self.rows < 0).sum(axis=1)[::-1])
+        shared = len(self) - removed - added
+        notes = [f"Links by link_id: {shared:,} in both, {added:,} added, {removed:,} removed."]
+        if shared == 0:
+            return notes, ["The results share no link_id, so no link has a before and an after."]
+        displaced = len(self._displaced)
         warning = (
-            f"For {counted(int(differs.sum()), 'link')}, the same link_id has another length or "
+            f"For {counted(displaced, 'link')}, the same link_id has another length or "
             "place. If the ids are only row numbers, the change per link is meaningless: give "
             "both networks a link_id. Totals and cells do not depend on it."
         )
-        return notes, [warning] * bool(differs.any())
+        return notes, [warning] * bool(displaced)
 
 
 def link_changes(before: ResultData, after: ResultData, names: Sequence[Name]) -> LinkChanges:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from roadwear.arrays import Floats, ratio, sum_by
+from roadwear.arrays import Bools, Floats, ratio, sum_by
 from roadwear.comparison.changes import difference
 from roadwear.comparison.link_changes import LinkChanges
 from roadwear.geometry.lines import decode
@@ -51,7 +51,7 @@ class ChangedRoads:
     """What the page shows of the links."""
 
     layer: MapRoads
-    sums: Streets | None  # of the changes, the amounts before, and the km of each kind of caveat
+    sums: Streets | None  # of the changes, the amounts before, and the share of each kind of caveat
     has_nameless: bool
     _stretches: dict[Name, _Stretches]  # by leader
 
@@ -67,11 +67,11 @@ class ChangedRoads:
         """Return the whole streets whose total changes most."""
         if (sums := self.sums) is None:
             return []
-        *amounts, marked_km = np.split(sums.amounts, np.array([1, 2]) * len(self.layer.values))
+        *amounts, marked = np.split(sums.amounts, np.array([1, 2]) * len(self.layer.values))
         change, before = (combine(self.layer.weights[name], each) for each in amounts)
         change = np.where(sums.is_street, difference(before, before + change), 0)
         top = np.argsort(-np.abs(change), kind="stable")[: min(LISTED, np.count_nonzero(change))]
-        defaults = _defaults(ratio(marked_km[:, top], sums.length_km[top]))
+        defaults = _defaults(marked[:, top])
         return [
             {
                 "rank": number + 1,
@@ -118,11 +118,8 @@ def changed_roads(
     basis = spanning(both, [*basis, *links.names])[: max(_MOST_QUANTITIES, len(basis))]
     weights = combinations(both, [both[name] for name in basis])
     before, change = np.array([links.amounts(name) for name in basis]).swapaxes(0, 1)
-    sums, marks, labels = StreetSums(), links.caveats(), links.street_labels()
-    for start in range(0, len(links), _LINKS_AT_ONCE):
-        part = slice(start, start + _LINKS_AT_ONCE)
-        marked_km = marks[:, part] * floats_of(labels["length_km"][part])
-        sums.add(labels[part], np.vstack([change[:, part], before[:, part], marked_km]))
+    marks = links.caveats()
+    sums = _street_sums(links, before, change, marks)
 
     has_length = np.flatnonzero(links.length_km())
     scores = np.abs(np.vstack([links.amounts(lead)[1], change]))[:, has_length]
@@ -163,7 +160,30 @@ def changed_roads(
         corridors,
         before=before[:, held],
     )
-    return ChangedRoads(layer, sums.streets(), not all(places.names), stretches)
+    return ChangedRoads(layer, sums, not all(places.names), stretches)
+
+
+def _street_sums(
+    links: LinkChanges, before: Floats, change: Floats, marks: Bools
+) -> Streets | None:
+    """Add up the links by street. What an id emits afterwards counts where it then lies."""
+    sums, labels = StreetSums(), links.street_labels()
+    moved, new_labels = links.on_other_streets()
+    is_moved = np.isin(np.arange(len(links)), moved)
+    for start in range(0, len(links), _LINKS_AT_ONCE):
+        part = slice(start, start + _LINKS_AT_ONCE)
+        own = np.where(is_moved[part], -before[:, part], change[:, part])
+        km = floats_of(labels["length_km"][part])
+        sums.add(labels[part], np.vstack([own, before[:, part], marks[:, part] * km, km]))
+    if len(moved):
+        after, km = before[:, moved] + change[:, moved], floats_of(new_labels["length_km"])
+        sums.add(new_labels, np.vstack([after, 0 * after, marks[:, moved] * km, 0 * km]))
+    if (streets := sums.streets()) is None:
+        return None
+    changes, old, marked_km = np.split(streets.amounts[:-1], np.array([1, 2]) * len(change))
+    amounts = difference(old, old + changes), old, ratio(marked_km, streets.length_km)
+    # The last sum is the length that the map can draw, in which no id counts twice.
+    return streets._replace(amounts=np.vstack(amounts), length_km=streets.amounts[-1])
 
 
 def _defaults(shares: Floats) -> list[str]:
