@@ -1,9 +1,11 @@
 """Residents and receptors in the report."""
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
 import rasterio
+import shapely
 from browsing import HOSTILE, number
 from pyproj import Transformer
 from report_files import choices, download, visible
@@ -94,3 +96,27 @@ def test_receptors_are_in_a_table_and_on_the_map(visit, result, tmp_path):
         download(choices(tmp_path / "a.html")["PM10_brake"], "receptors")[0]["receptor"]
         == "'=School"
     )
+
+
+def test_a_place_tells_of_the_remainder_and_of_defaults(visit, tmp_path):
+    network = links([(X + 500, Y + 500), (X + 1500, Y + 500)], crs=EEA, name="Avenue", aadt=None)
+    area = gpd.GeoDataFrame({"n": [1]}, geometry=[shapely.box(X, Y, X + 2e3, Y + 2e3)], crs=EEA)
+    mileage = pd.DataFrame({"vehicle": ["car", "truck"], "vehicle_km": 1e7, "speed_kmh": 30})
+    rest = {"remainder": mileage, "proxy": area, "proxy_column": "n"}
+    result = rw.run(network, defaults={"aadt": 500}, **rest)
+    schools = pd.DataFrame({"name": [None, "School"], "x": X + 800, "y": [Y + 560, Y + 580]})
+    with pytest.warns(rw.RoadwearWarning, match="receptors' figures are without the remainder"):
+        page = result.report(tmp_path / "a.html", receptors=schools, receptors_crs=EEA)
+    opened = visit(page)
+    opened.choose("#source", "Brakes")
+    entry = result.record["balance"]["PM10_brake"]
+    share = 100 * entry["remainder"] / (entry["links"] + entry["remainder"])
+    assert opened.texts("#receptors .flag") == [
+        "The places' figures are without the remainder, which is on no road and has "
+        f"{share:.1f} % of PM10 from brakes."
+    ]
+    assert opened.texts("#receptors tbody th") == ["1. Unnamed place (row 0)", "2. School"]
+    opened.find('[data-receptor="0"]').click()
+    assert opened.popup()[0] == "Unnamed place (row 0)"
+    said = " ".join(opened.texts(".leaflet-popup p"))
+    assert "without the remainder" in said and "Default, not measured: flow" in said

@@ -1,6 +1,8 @@
 """The receptors of a result's page, such as schools: their tables, and their marks on the map."""
 
+import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,7 +18,7 @@ from roadwear.hotspots.receptors import (
     receptor_table,
 )
 from roadwear.hotspots.settings import NeighbourSettings
-from roadwear.names import Name
+from roadwear.names import Name, leading_name
 from roadwear.report.gathering import highest
 from roadwear.report.packing import packed, packed_texts
 from roadwear.result.data import ResultData
@@ -35,17 +37,33 @@ class PageReceptors:
 
     @property
     def warnings(self) -> list[str]:
-        """The doubts about their places, which are the same for every name."""
-        return receptor_remarks(self.near, self.data.model.weights(self.data.names[0]))[1]
+        """The doubts about their figures."""
+        return self._remarks(leading_name(self.data.names))[1]
+
+    @cached_property
+    def _labels(self) -> list[str]:
+        """Their names. A bare row number would read as a rank."""
+        names = enumerate(self.near.receptors.names)
+        return [f"Unnamed place (row {row})" if x in ("", str(row)) else x for row, x in names]
+
+    def _remarks(self, name: Name) -> tuple[list[str], list[str]]:
+        notes, warnings = receptor_remarks(self.near, self.data.model.weights(name))
+        return notes, self.data.without_remainder("The receptors' figures are", name) + warnings
 
     def values(self, name: Name) -> dict[str, Any]:
         """Return the top rows for one name, as `hotspots` ranks them."""
         most = int(np.clip(_ROWS_OF_ALL_NAMES // len(self.data.names), _FEWEST_ROWS, _MOST_ROWS))
         table = receptor_table(self.data, self.near, name)
-        notes, warnings = receptor_remarks(self.near, self.data.model.weights(name))
+        notes, warnings = self._remarks(name)
         rows = records({key: each[:most] for key, each in table.items() if key != "geometry"})
-        count = len(self.near.receptors.names)
-        return {"rows": rows, "count": count, "notes": warnings + notes[1:]}
+        said = [self._for_readers(text) for text in warnings + notes[1:]]
+        return {"rows": rows, "labels": self._labels, "notes": said}
+
+    def _for_readers(self, text: str) -> str:
+        """Hide the folders, which are nobody's business, and say "place" for "receptor"."""
+        for path in self.near.receptors.files:
+            text = text.replace(str(path), path.name)
+        return re.sub(r"(?<= )receptor(?=s?'?[.,]?( |$))", "place", text)
 
     def layer(self, centre_lon: float) -> dict[str, Any]:
         """Return the marks of the map: of many, those with most near them from any one carrier."""
@@ -62,7 +80,7 @@ class PageReceptors:
             "rows": packed(rows, "<i4"),
             "x": packed(np.round(x), "<i4"),
             "y": packed(np.round(y), "<i4"),
-            "labels": packed_texts([receptors.names[row] for row in rows]),
+            "labels": packed_texts([self._labels[row] for row in rows]),
             "values": packed(carriers[:, rows], "<f4"),
             "names": {str(n): {"weights": model.weights(n).tolist()} for n in self.data.names},
         }

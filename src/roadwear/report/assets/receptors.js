@@ -63,14 +63,17 @@ class Receptors extends Layer {
       const { name } = this.atlas;
       const row = document.querySelector(`[data-receptor="${this.data.rows[mark]}"]`)?.closest("tr");
       const road = row?.querySelector(".main-road").textContent;
+      const doubts = [...(row?.querySelectorAll("small") ?? [])];
       const near = amount(this.amounts[mark], name);
+      const scope = this.atlas.page.hasRemainder ? ", without the remainder" : "";
       return [
         element("h3", "", this.labelOf(mark)),
-        element("p", "small", `${name.heading} a year. Emissions, not concentrations.`),
+        element("p", "small", `${name.heading} a year${scope}. Emissions, not concentrations.`),
         facts(
           fact(`Emitted within ${this.data.nearM}\u00a0m`, near, { isMain: true }),
           road ? fact("Road that gives most", road) : [],
         ),
+        ...doubts.map((doubt) => element("p", "flag small", doubt.textContent)),
       ];
     };
     this.atlas.open(this.placeOf(mark), parts, null, opener);
