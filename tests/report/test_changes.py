@@ -123,3 +123,18 @@ def test_a_street_that_is_only_renamed_does_not_change(tmp_path):
     rw.compare(rw.run(network), after, output=tmp_path / "c")
     rows = download(choices(tmp_path / "c/report.html")["PM10"], "streets")
     assert [row["name"] for row in rows] == ["Other"]
+
+
+def test_a_pin_is_where_its_street_changes(visit, tmp_path):
+    pieces = [[(lon, 50), (lon + 0.01, 50)] for lon in (10.0, 10.01, 10.02)]
+    network = links(*pieces, name="Long Road")
+    after = rw.run(network.assign(aadt=[10_000, 10_000, 9_900]))
+    rw.compare(rw.run(network, uncertainty=True), after, output=tmp_path / "c")
+    opened = visit(tmp_path / "c")
+    opened.find(".pin").click()
+    lon = opened.driver.execute_script("return atlas.opened.popup.getLatLng().lng")
+    assert lon == pytest.approx(10.025)
+    # 2.15 km have 348 kg, and lose 1.16 kg, which two digits cannot show.
+    headline = "PM10, about 350 kg a year before and after: −1.2 kg"
+    assert headline in opened.texts(".headlines p")
+    assert opened.texts(".why")[0] == "−0.3 % · about 350 kg a year before and after"

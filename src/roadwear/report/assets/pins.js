@@ -35,7 +35,8 @@ class Pins {
     button.onclick = () => atlas.show(marked);
     const words = [...button.querySelectorAll(".name, .where")].map((each) => each.textContent);
     const title = words.join(", ");
-    const lines = atlas.roads.linesOf(holds);
+    let lines = atlas.roads.linesOf(holds);
+    if (street) lines = changingMost(atlas, lines);
     if (!lines.length) return { button };
     // The middle first, and then other places on the road for when another pin is in the way.
     const some = lines.filter((_, index) => index % Math.ceil(lines.length / 20) === 0);
@@ -76,6 +77,13 @@ class Pins {
     });
     byId("pin-key").replaceChildren(...key);
   }
+}
+
+// A street may change in one part alone, and its pin belongs there.
+function changingMost({ roads, name }, lines) {
+  const sizes = lines.map(({ link }) => Math.abs(roads.valueAt(name.id, link)));
+  const most = sizes.reduce((a, b) => Math.max(a, b), 0);
+  return lines.filter((_, index) => sizes[index] >= most / 2);
 }
 
 // A pin's pop-up says what its entry says, under the list's own line on the unit.
