@@ -63,6 +63,7 @@ def test_no_page_has_code_words(tmp_path, kind):
         ("8 % truck_3_5_to_7_5t, 2 % lcv_diesel", "8 % truck 3.5 to 7.5t, 2 % van diesel"),
         ("In AADT_2019 of my_roads.shp, 12,345 rows", "In AADT_2019 of my_roads.shp, 12,345 rows"),
         ("It is odd. It counts twice: add --no-euro7. Or --x.", "It is odd. It counts twice."),
+        ("Fleet: the reference vehicles only.", "Fleet: the reference vehicles only."),
         ("hdv_speed_kmh is low", "Speed of heavy vehicles is low"),
         ("It has 25,122,727 vehicle-km.", "It has 25,100,000 vehicle-km."),
     ],
@@ -141,3 +142,18 @@ def test_openstreetmap_is_credited_only_for_its_streets(town, tmp_path):
     rw.compare(result, result, output=tmp_path / "c")
     assert all(credit in text_of(tmp_path / each / "report.html") for each in "rc")
     assert credit not in text_of(town.folder / "report.html")
+
+
+def test_a_short_list_says_why_it_ends(tmp_path):
+    def says_so(network, file):
+        return "reach the network's mean" in text_of(rw.run(network).report(tmp_path / file))
+
+    network = streets(2, name=["Busy", "Quiet"], aadt=[9_000, 1_000])
+    assert says_so(network, "two.html") and not says_so(network[:1], "one.html")
+
+
+def test_a_comparison_names_only_the_sources_that_make_its_sums_uneven():
+    network = streets(1, fumes=10)
+    added = {"PM10_exhaust": "fumes:kg/year", "NOx": "fumes:kg/year"}
+    change = rw.compare(rw.run(network), rw.run(network, add=added))
+    assert "Only one of them has exhaust. " in " ".join(change.warnings)

@@ -11,7 +11,7 @@ from roadwear.dust.factors import is_of_dust
 from roadwear.dust.hours import schedule_json
 from roadwear.dust.settings import DustSettings
 from roadwear.emissions.fleet import ALL_ROADS
-from roadwear.names import Name, sums_of
+from roadwear.names import OWN, Name, sums_of
 from roadwear.report.tables import file_name
 from roadwear.result.data import ResultData
 from roadwear.settings.network import NetworkSettings
@@ -157,7 +157,8 @@ def method_remarks(
         warnings.append("One run is of a leap year, which alone adds 0.3 % to it.")
     uneven = [n for n in names if before.model.sources_of(n) != after.model.sources_of(n)]
     if uneven:
-        lone = sorted({*before.model.sources} ^ {*after.model.sources})
+        # An emission that stands alone, such as NOx, is part of no sum.
+        lone = sorted(({*before.model.sources} ^ {*after.model.sources}) - {OWN})
         which = f" Only one of them has {listing(lone)}." * bool(lone)
         warnings.append(
             f"The runs estimate different sources of {listing(uneven, 6)}, so part of the change "

@@ -15,7 +15,7 @@ from roadwear.report.facts import link_facts
 from roadwear.report.gathering import Gathering, gather
 from roadwear.report.labels import spelt_out
 from roadwear.report.layers import MapRoads, MapStreets
-from roadwear.report.listing import HeldLinks, Listing
+from roadwear.report.listing import LISTED, HeldLinks, Listing
 from roadwear.report.residents import by_residents, with_residents
 from roadwear.report.wording import plain_words
 from roadwear.result.data import ResultData
@@ -79,6 +79,9 @@ class RankedRoads:
             rows.append(first | {"pollutant": str(name)} | figures | _without_amounts(row))
         return {
             "corridors": rows,
+            "is_short": len(rows) < LISTED
+            and listing.among == self.spread.count
+            and bool((listing.corridors.of_link < 0).any()),
             # Their figures are those of the leader.
             "warnings": [f"For {spelt_out(self.leaders[name])}: {x}" for x in listing.warnings]
             if name not in self.listings

@@ -11,7 +11,7 @@ from roadwear.text import short_number
 _PHRASES = {
     r" \((see )?--[\w-]+\)": "",
     r"<\w+ (dict|\w*Frame|Grid|Inventory)>": "data from a script",
-    r"the reference vehicles ([\w, ]+?)(?=;|, and|\.$)": r"the reference vehicles (\1)",
+    r"the reference vehicles (?!only)([\w, ]+?)(?=;|, and|\.$)": r"the reference vehicles (\1)",
     r"(\S+) is still under \[checks\]": r"Nobody has yet confirmed the \1",
     r"([?!])\.$": r"\1",
     r"all vehicle-km (in doubt|count)": r"all kilometres driven \1",
