@@ -157,3 +157,29 @@ def test_a_comparison_names_only_the_sources_that_make_its_sums_uneven():
     added = {"PM10_exhaust": "fumes:kg/year", "NOx": "fumes:kg/year"}
     change = rw.compare(rw.run(network), rw.run(network, add=added))
     assert "Only one of them has exhaust. " in " ".join(change.warnings)
+
+
+def test_a_doubt_of_both_runs_is_not_said_to_be_of_one_only(tmp_path):
+    def run(*aadt):
+        speeds = [50] + [None] * (len(aadt) - 1)
+        return rw.run(streets(len(aadt), aadt=aadt, speed_kmh=speeds), defaults={"speed_kmh": 40})
+
+    rw.compare(run(900, 100), run(600, 400), output=tmp_path / "busier")
+    trust = trust_of(tmp_path / "busier")
+    assert "40 % Speed in km/h is a default of 40 (1 link)." in trust and "10 %" not in trust
+    rw.compare(run(900, 100), run(600, 200, 200), output=tmp_path / "longer")
+    assert re.search(
+        "40 % Second run: speed.* 10 % First run: speed", trust_of(tmp_path / "longer")
+    )
+
+
+def test_the_top_tells_of_a_nameless_scenario_and_of_scaling(tmp_path):
+    mileage = pd.DataFrame({"vehicle": ["car"], "vehicle_km": 3e6, "speed_kmh": 50, "year": 2023})
+    rw.inventory(mileage, nfr=tmp_path / "nfr.csv")
+    options = {"scenario": {"measure": [{"kind": "heavy_ban"}]}, "scale_to": tmp_path / "nfr.csv"}
+    result = rw.run(streets(1), year=2023, output=tmp_path / "r", **options)
+    rw.compare(result, result, output=tmp_path / "c")
+    for folder in "rc":
+        assert "Scenario: one without a name" in text_of(tmp_path / folder / "report.html")
+    assert "km of road, scaled to reported totals." in text_of(tmp_path / "r/report.html")
+    assert "scaled" not in text_of(rw.run(streets(1)).report(tmp_path / "plain.html"))

@@ -1,5 +1,6 @@
 """The page of a comparison."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -95,14 +96,21 @@ def _row(name: Name, amounts: Shift) -> dict[str, Any]:
 
 def _doubts(runs: Sequence[Run], warnings: Sequence[str]) -> list[Doubt]:
     """Return those of the comparison and of both runs. One that they share is said once."""
-    before, after = map(doubts_of, runs)
-    doubts = [Doubt(text, None) for text in warnings]
+    before, after = (dict(doubts_of(run)) for run in runs)
+    shares: dict[str, float | None] = dict.fromkeys(warnings)
     for side, own, other in (("First", before, after), ("Second", after, before)):
-        doubts += [
-            doubt if doubt in other else doubt._replace(text=f"{side} run only: {doubt.text}")
-            for doubt in own
-        ]
-    return weightiest_first(dict.fromkeys(doubts))
+        kinds = set(map(_without_figures, other))
+        for text, share in own.items():
+            if text in other:
+                shares[text] = share and max(share, other[text] or 0)
+            else:
+                only = " only" * (_without_figures(text) not in kinds)
+                shares[f"{side} run{only}: {text}"] = share
+    return weightiest_first(map(Doubt._make, shares.items()))
+
+
+def _without_figures(text: str) -> str:
+    return re.sub(r"\d[\d,.]*( links?)?", "", text)
 
 
 def _by_vehicle(totals: Sequence[Change], name: Name) -> dict[str, Shift]:

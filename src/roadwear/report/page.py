@@ -14,6 +14,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from roadwear.files.paths import InMemory
 from roadwear.hotspots.links import EMISSIONS_ONLY
 from roadwear.names import Name
 from roadwear.report.digits import digits_for, rounded, whole_percent
@@ -142,7 +143,7 @@ def _environment() -> Environment:
         "counted": counted,
         "thousands": "{:,}".format,
     }
-    environment.tests["finite"] = math.isfinite
+    environment.tests |= {"finite": math.isfinite, "stand_in": InMemory.is_name}
     environment.globals |= {
         "source_labels": SOURCE_LABELS,
         "class_labels": CLASS_LABELS,

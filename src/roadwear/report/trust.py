@@ -47,9 +47,9 @@ def doubts_of(run: Run) -> list[Doubt]:
     defaults = (text for text in run.assumptions if _EXTENT.search(text))
     sentences = [*_origins(run), *(text for text in defaults if not _ROUTINE.match(text))]
     sentences += [text for text in run.sections.get("Scenario", ()) if "rerouted:" in text]
-    sentences += filter(_OF_DUST.match, run.sections.get("Road dust", ()))
+    sentences += [*run.warnings, *filter(_OF_DUST.match, run.sections.get("Road dust", ()))]
     on_links = run.link_vehicle_km / run.vehicle_km if run.vehicle_km else 1.0
-    doubts = [_doubt(text, on_links) for text in sentences + run.warnings]
+    doubts = [_doubt(text, on_links) for text in sentences]
     if run.remainder:
         text = "The remainder is on no road of the network, so where it is driven is a guess."
         doubts.append(Doubt(text, 1 - on_links))
