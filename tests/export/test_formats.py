@@ -12,8 +12,9 @@ from grid_models import export, refusal, stub, wrf_domain, write_table
 from support import ROOT, cli, streets
 
 import roadwear as rw
+from roadwear.export import gridded
 from roadwear.export.clrtap import ceip, gnfr, nfr_table
-from roadwear.export.ctm import cmaq, hourly
+from roadwear.export.ctm import cmaq
 from roadwear.export.ctm.wrfchem import files as wrfchem
 from roadwear.export.formats import FORMATS
 from roadwear.export.links import rows as link_rows
@@ -70,7 +71,7 @@ def doubled(function):
         ("geotiff", Cells, "dense"),
         ("cells", occupied, "combine"),
         ("csv", occupied, "combine"),
-        ("hourly", hourly.Gridded, "kg"),
+        ("hourly", gridded, "mixed"),
         ("emep", Cells, "dense"),
         ("ceip", ceip, "combine"),
         ("gnfr", gnfr, "combine"),
