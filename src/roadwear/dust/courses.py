@@ -11,11 +11,10 @@ from roadwear.dust.factors import DUST_SOURCES, SAND
 from roadwear.dust.following import Courses
 from roadwear.dust.hours import RoadHours
 from roadwear.dust.load import draining, spray, suspension
-from roadwear.emissions.traffic import Traffic, capped_speed_kmh
+from roadwear.emissions.traffic import Traffic
 from roadwear.names import CLASSES, HEAVY, STUDS
 from roadwear.temporal.clock import QUARTERS, quarters_of
-from roadwear.temporal.hourly import Hourly, is_whole_years
-from roadwear.temporal.scopes import narrowest
+from roadwear.temporal.hourly import is_whole_years
 from roadwear.temporal.timeline import Timeline
 
 _RATES = (suspension, spray)
@@ -68,7 +67,7 @@ def link_rates(
     for kind, (period, name) in enumerate(_kinds(timeline)):
         per_lane = traffic.flow[period, CLASSES.index(name)] / 24 / lanes
         speed_kmh = np.nan_to_num(traffic.speed_of(name)[period])
-        by_series = [_speeds(timeline, each, name) for each in range(len(timeline.road_classes))]
+        by_series = [timeline.speeds_of(each, name) for each in range(len(timeline.road_classes))]
         has_series = np.array([each is not None for each in by_series])[group]
         for row, rate in zip(rates, _RATES, strict=True):
             row[kind] = per_lane * np.where(has_series, 1, rate(name in HEAVY, speed_kmh, given))
@@ -92,19 +91,12 @@ def _flows(timeline: Timeline, alone: Floats) -> Floats:
     return np.stack(rows, axis=1)
 
 
-def _speeds(timeline: Timeline, group: int, vehicle_class: str) -> Hourly | None:
-    road_class = timeline.road_classes[group]
-    return narrowest(timeline.schedule.counts.speeds_kmh, road_class, vehicle_class)
-
-
 def _by_hourly_speed(timeline: Timeline, group: int, given: Constants) -> Floats:
     """Return 2 × kind × hour: what a vehicle lifts and sprays, or 1 without hourly speeds."""
     rates = np.ones((2, len(_kinds(timeline)), len(timeline.hours)))
     for kind, (_, name) in enumerate(_kinds(timeline)):
-        if (speeds := _speeds(timeline, group, name)) is not None:
-            speed_kmh = speeds.at(quarters_of(timeline.hours))
-            if name in HEAVY:
-                speed_kmh = capped_speed_kmh(speed_kmh, timeline.hdv_speed_cap_kmh)
+        if (speeds := timeline.speeds_of(group, name)) is not None:
+            speed_kmh = timeline.driven_kmh(speeds, name, quarters_of(timeline.hours))
             for row, rate in zip(rates, _RATES, strict=True):
                 row[kind] = rate(name in HEAVY, speed_kmh, given).reshape(-1, QUARTERS).mean(axis=1)
     return rates

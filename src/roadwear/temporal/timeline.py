@@ -130,10 +130,16 @@ class Timeline:
 
     def speeds(self, group: int, stream: Stream) -> Hourly | None:
         """Return the measured speeds that take the place of the links' own, if any do."""
-        if stream.is_own:
-            return None
-        road_class = self.road_classes[group]
-        return narrowest(self.schedule.counts.speeds_kmh, road_class, stream.vehicle_class)
+        return None if stream.is_own else self.speeds_of(group, stream.vehicle_class)
+
+    def speeds_of(self, group: int, vehicle_class: str) -> Hourly | None:
+        """Return the speeds that a series has for a vehicle class, if it has any."""
+        return narrowest(self.schedule.counts.speeds_kmh, self.road_classes[group], vehicle_class)
+
+    def driven_kmh(self, speeds: Hourly, vehicle_class: str, quarters: Ints) -> Floats:
+        """Return a class's speed in each quarter of a series, under the cap for heavy vehicles."""
+        cap_kmh = self.hdv_speed_cap_kmh if vehicle_class in HEAVY else None
+        return capped_speed_kmh(speeds.at(quarters), cap_kmh)
 
     def flow(self, group: int, stream: Stream) -> Flow:
         """Return the traffic that a stream comes from."""
@@ -144,9 +150,7 @@ class Timeline:
         """Return what hourly speeds and rain multiply a stream by in each quarter."""
         multiplier = np.ones(len(quarters))
         if (speeds := self.speeds(group, stream)) is not None:
-            speed_kmh = speeds.at(quarters)
-            if stream.vehicle_class in HEAVY:
-                speed_kmh = capped_speed_kmh(speed_kmh, self.hdv_speed_cap_kmh)
+            speed_kmh = self.driven_kmh(speeds, stream.vehicle_class, quarters)
             multiplier *= self._correction(stream, speed_kmh)
         if stream.source in self.rain:
             multiplier *= self.rain[stream.source].at(quarters)
@@ -179,8 +183,7 @@ class Timeline:
 
 def series_speeds_kmh(timeline: Timeline) -> Floats:
     """Return the cars' mean speed in each road group's series, or NaN where it has none."""
-    series = timeline.schedule.counts.speeds_kmh
-    speeds = (narrowest(series, road_class, "car") for road_class in timeline.road_classes)
+    speeds = (timeline.speeds_of(group, "car") for group in range(len(timeline.road_classes)))
     return np.array([each.values.mean() if each else np.nan for each in speeds])
 
 
