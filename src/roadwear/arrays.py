@@ -1,6 +1,6 @@
 """Array types, and the index arithmetic that stands in for loops over links."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +38,11 @@ def bounded_slices(counts: Ints, most: int) -> Iterator[slice]:
 def sum_by(group: Ints, weights: Floats, count: int) -> Floats:
     """Sum the weights of each group from 0 to `count` - 1."""
     return np.bincount(group, weights, count).astype(np.float64, copy=False)
+
+
+def sum_rows_by(group: Ints, rows: Iterable[Floats], count: int) -> Floats:
+    """Apply `sum_by` to each row, and return row × group."""
+    return np.array([sum_by(group, row, count) for row in rows])
 
 
 def window_sums(values: Floats | Bools, before: int, after: int) -> Floats:

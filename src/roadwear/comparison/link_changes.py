@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from roadwear.arrays import Bools, Floats, Ints, ratio, sum_by
+from roadwear.arrays import Bools, Floats, Ints, ratio, sum_rows_by
 from roadwear.comparison.changes import difference
 from roadwear.geometry.crs import moved, same_crs
 from roadwear.geometry.lines import as_multi_lines
@@ -194,7 +194,7 @@ def _side(data: ResultData, names: Sequence[Name], crs: str) -> _Side:
     link = pc.dictionary_encode(table["link_id"].combine_chunks()).indices.to_numpy()
     _, first, counts = np.unique(link, return_index=True, return_counts=True)
     if len(first) < len(link):
-        values = np.array([sum_by(link.astype(np.int64), each, 0) for each in values])
+        values = sum_rows_by(link.astype(np.int64), values, 0)
         is_part = np.flatnonzero(counts[link] > 1)
         is_part = is_part[np.argsort(link[is_part], kind="stable")]
         shapes = shapely.from_wkb(table["geometry"].take(is_part))

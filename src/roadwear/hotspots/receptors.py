@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from roadwear.arrays import Bools, Floats, Ints, ratio, sum_by
+from roadwear.arrays import Bools, Floats, Ints, ratio, sum_by, sum_rows_by
 from roadwear.errors import InputError
 from roadwear.geometry.crs import to_lonlat
 from roadwear.geometry.lengths import locate
@@ -89,7 +89,7 @@ def near_receptors(data: ResultData, settings: NeighbourSettings) -> NearRecepto
     by_road, roads = _merged(
         ByRoad._make(map(np.hstack, zip(*parts, strict=True))), pa.concat_arrays(labels)
     )
-    carriers = _sums(by_road.receptor, by_road.carriers, land.count)
+    carriers = sum_rows_by(by_road.receptor, by_road.carriers, land.count)
     return NearReceptors(
         receptors, settings.near_m, carriers, marked, roads.to_pylist(), by_road, nameless
     )
@@ -115,7 +115,7 @@ def _near_batch(data: ResultData, land: Surroundings, rows: pa.RecordBatch) -> _
     marked = np.zeros((len(KINDS), len(carriers), len(receptors)))
     for total, mark in zip(marked, np.nan_to_num(caveat_marks(data.run, rows)), strict=True):
         if mark.any():
-            total += _sums(place, carriers * mark[link], len(receptors))
+            total += sum_rows_by(place, carriers * mark[link], len(receptors))
     by_road, labels = _merged(ByRoad(receptor, link, carriers, length_km), labels)
     nameless = carriers[:, is_nameless[link]].sum(axis=1)
     return _Batch(by_road, labels, receptors, marked, nameless, "tunnel" in rows.schema.names)
@@ -142,12 +142,8 @@ def _merged(pairs: ByRoad, labels: pa.Array) -> tuple[ByRoad, pa.Array]:
     labels = labels.take(np.unique(road, return_index=True)[1])
     count = len(labels) or 1
     keys, pair = np.unique(pairs.receptor * count + road[pairs.road], return_inverse=True)
-    sums = _sums(pair, pairs.carriers, len(keys)), sum_by(pair, pairs.length_km, len(keys))
+    sums = sum_rows_by(pair, pairs.carriers, len(keys)), sum_by(pair, pairs.length_km, len(keys))
     return ByRoad(keys // count, keys % count, *sums), labels
-
-
-def _sums(group: Ints, carriers: Floats, count: int) -> Floats:
-    return np.array([sum_by(group, values, count) for values in carriers])
 
 
 def receptor_table(data: ResultData, near: NearReceptors, name: Name) -> dict[str, Any]:

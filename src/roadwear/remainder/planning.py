@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwear.arrays import Floats, sum_by
+from roadwear.arrays import Floats, sum_rows_by
 from roadwear.emissions.fleet import plain_code
 from roadwear.engine.batch import Job
 from roadwear.gridding.cells import Cells, CellSum
@@ -99,5 +99,5 @@ def _survey(road_types: Sequence[str], links: Links, days: int) -> Survey:
         numbers = {name: number for number, name in enumerate(road_types)}
         names = map(plain_code, coded.dictionary.to_pylist())
         place = np.array([numbers.get(name, len(numbers)) for name in names])[coded.indices]
-    by_type = np.array([sum_by(place, km, len(road_types) + 1) for km in vehicle_km]).T
+    by_type = sum_rows_by(place, vehicle_km, len(road_types) + 1).T
     return Survey(by_type, road_footprint(links.track, links.drawn_m, vehicle_km.sum(axis=0)))

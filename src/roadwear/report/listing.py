@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from roadwear.arrays import Floats, Ints, ratio, sum_by
+from roadwear.arrays import Floats, Ints, ratio, sum_rows_by
 from roadwear.geometry.lines import Lines, decode
 from roadwear.geometry.mercator import mercator_lines
 from roadwear.gridding.cells import combine
@@ -91,8 +91,8 @@ class HeldLinks:
         listed = Corridors(of_link[links], length_km[:count])
         table = HotLinks(self.data, ranking, listed).corridor_table(count)
         table["where"] = self.places.told_apart(table["name"], members_of(of_link, count))
-        carriers = [sum_by(listed.of_link, row[links], count) for row in self.carriers]
-        return Listing(corridors, records(table), np.array(carriers), among)
+        carriers = sum_rows_by(listed.of_link, self.carriers[:, links], count)
+        return Listing(corridors, records(table), carriers, among)
 
 
 def first_corridors(corridors: Corridors, count: int) -> Corridors:

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from roadwear.arrays import Bools, Floats, Ints, sum_by
+from roadwear.arrays import Bools, Floats, Ints, sum_rows_by
 from roadwear.tables.arrow import floats_of, to_arrow
 
 _MERGED_EVERY = 200_000  # links
@@ -84,5 +84,5 @@ def _summed(sums: _Sums, keys: pa.Array | None = None) -> _Sums:
     # Codes are given in the order of first sight, so the highest so far rises at each new one.
     first = np.flatnonzero(np.diff(np.maximum.accumulate(group), prepend=-1))
     kept = np.flatnonzero(_has_text(coded.dictionary))
-    values = np.array([sum_by(group, row, count)[kept] for row in sums.values])
+    values = sum_rows_by(group, sums.values, count).take(kept, axis=1)
     return _Sums(sums.labels.take(to_arrow(first[kept])), values)

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from roadwear.arrays import Floats, Ints, sum_by
+from roadwear.arrays import Floats, Ints, sum_rows_by
 from roadwear.errors import InputError
 from roadwear.gis.source import Source
 from roadwear.network.models.implied import doubted, noted
@@ -40,7 +40,7 @@ class Tally:
         """Add an interval. The `time` that vehicles spend is the weight of their speed."""
         time = np.where(np.isfinite(speed * time), time, 0)
         values = (traffic, time, np.nan_to_num(speed) * time)
-        sums = np.array([sum_by(link, each, self.links) for each in values])
+        sums = sum_rows_by(link, values, self.links)
         hour = int(span[0] // HOUR_S) % 24
         self.by_hour[hour] = self.by_hour.get(hour, 0) + sums
         self.totals[span] = float(np.nansum(traffic))
