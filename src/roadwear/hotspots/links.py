@@ -101,8 +101,7 @@ class HotLinks:
 
     def corridor_line(self, corridor: int) -> Any:
         """Return a corridor as one multi-line, in the network's CRS."""
-        wkb = self.rows["geometry"].take(to_arrow(self.members(corridor)))
-        return shapely.multilinestrings(shapely.get_parts(shapely.from_wkb(wkb.to_pylist())))
+        return joined_line(self.rows, self.members(corridor))
 
     def link_table(self, top: int) -> Columns:
         """Return the columns of the top links."""
@@ -188,6 +187,12 @@ def hot_links(data: ResultData, name: Name, most: int) -> HotLinks:
     if not ranking.count:
         raise InputError("No link of the result has a length, so none has a rank per km.")
     return HotLinks(data, ranking)
+
+
+def joined_line(rows: pa.RecordBatch, links: Ints) -> Any:
+    """Return some of the rows as one multi-line."""
+    wkb = rows["geometry"].take(to_arrow(links)).to_pylist()
+    return shapely.multilinestrings(shapely.get_parts(shapely.from_wkb(wkb)))
 
 
 def records(columns: Columns) -> list[dict[str, Any]]:

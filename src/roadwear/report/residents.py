@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import shapely
 
-from roadwear.arrays import Floats, Ints
+from roadwear.arrays import Floats
 from roadwear.hotspots.corridors import Corridors
+from roadwear.hotspots.links import joined_line
 from roadwear.hotspots.settings import NeighbourSettings
 from roadwear.names import Name
 from roadwear.report.listing import LISTED, HeldLinks, Listing, members_of
@@ -79,7 +79,7 @@ def with_residents(
     }
     # Most corridors are in many lists.
     distinct = list(dict.fromkeys(links for each in members.values() for links in each))
-    lines = [_line(held.rows, np.array(links)) for links in distinct]
+    lines = [joined_line(held.rows, np.array(links)) for links in distinct]
     counts = residents_near(settings.population, lines, held.data.run.network_crs, settings.near_m)
     people = dict(zip(distinct, counts, strict=True))
     counted_in = {}
@@ -104,8 +104,3 @@ def _with_columns(listing: Listing, columns: Mapping[str, Floats], warnings: lis
 def _keys(rows: pa.RecordBatch) -> list[tuple[object, ...]]:
     columns = (rows[key].to_pylist() for key in ("link_id", "part") if key in rows.schema.names)
     return list(zip(*columns, strict=True))
-
-
-def _line(rows: pa.RecordBatch, links: Ints) -> object:
-    wkb = rows["geometry"].take(to_arrow(links)).to_pylist()
-    return shapely.multilinestrings(shapely.get_parts(shapely.from_wkb(wkb)))
