@@ -5,11 +5,10 @@
 The largest file takes 2 GB in the folder for temporary files, and is removed.
 """
 
-import os
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
+
+from measuring import cost_of
 
 LINKS = 3000
 ENDS = {"a week": "2023-01-08", "a year": "2024-01-01"}
@@ -17,13 +16,8 @@ ENDS = {"a week": "2023-01-08", "a year": "2024-01-01"}
 
 def roadwear(*words: str | Path) -> tuple[float, float]:
     """Run a command, and return its seconds of CPU and its peak memory in MB."""
-    command = [sys.executable, "-m", "roadwear", *words]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command} failed.")
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return usage.ru_utime + usage.ru_stime, peak / 1e6
+    cost = cost_of("-m", "roadwear", *words)
+    return cost.cpu_s, 1000 * cost.gigabytes
 
 
 def main(folder: Path) -> None:
